@@ -1,0 +1,1 @@
+"""Camera matrices, color spaces and temperature. Arrays in, arrays out."""

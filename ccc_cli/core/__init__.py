@@ -1,0 +1,1 @@
+"""The algorithm. Arrays in, arrays out: no paths, no printing."""

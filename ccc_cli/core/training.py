@@ -1,0 +1,106 @@
+"""From examples to a model, by any recipe."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+
+from .arrays import Array
+from .chroma import rgb_to_uv, uv_to_rgb
+from .example import Example
+from .model import Model
+from .paper_recipes import PaperSettings, train_paper_scorer
+from .provenance import Provenance
+from .reference import camera_key, matrix_to_mapping
+from .scorer import Scorer
+from .tuned import ADAPTING, THUMBNAIL_SIDE, TunedSettings, blank_scorer, fit_scorer
+
+# Runs independent fits, perhaps side by side, and returns their results in order.
+Runner = Callable[[Sequence[Callable[[], Scorer]]], Iterable[Scorer]]
+
+# The median light of everyday photos, in the reference camera's log-chroma.
+_TYPICAL_LIGHT = (-0.16, 0.17)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    name: str = "tuned"
+    seed: int = 0
+    size: int = 256  # the longest side that the paper's recipes read
+    paper: PaperSettings = field(default_factory=PaperSettings)
+    tuned: TunedSettings = field(default_factory=TunedSettings)
+
+    @property
+    def reads(self) -> tuple[int, bool]:
+        """The `size` and `squashed` of its pictures."""
+        return (THUMBNAIL_SIDE, True) if self.name == "tuned" else (self.size, False)
+
+
+def one_by_one(fits: Sequence[Callable[[], Scorer]]) -> Iterable[Scorer]:
+    return [fit() for fit in fits]
+
+
+def train(examples: Sequence[Example], recipe: Recipe, run: Runner = one_by_one) -> Model:
+    if recipe.name == "tuned":
+        general, calibrated = (blank_scorer(each, recipe.tuned) for each in (False, True))
+        has_matrices = any(example.sensor.matrix is not None for example in examples)
+        blank = Model(*recipe.reads, general, calibrated, uses_matrices=has_matrices)
+        return _fit_tuned(blank, examples, recipe.tuned, recipe.seed, run)
+    # Photos are later reduced to the size that the filters were learned at.
+    some = examples[:: max(1, len(examples) // 15)]
+    size = min(recipe.size, int(np.median([max(each.picture().shape[:2]) for each in some])))
+    scorer = train_paper_scorer(examples, recipe.name, size, recipe.seed, recipe.paper)
+    provenance = Provenance().with_examples(examples, recipe.name, recipe.seed)
+    return Model(size, False, scorer, provenance=provenance)
+
+
+def adapt(base: Model, examples: Sequence[Example], seed: int, run: Runner = one_by_one) -> Model:
+    """Move a `tuned` model a little towards a few examples."""
+    return _fit_tuned(base, examples, ADAPTING, seed, run)
+
+
+def _fit_tuned(
+    start: Model, examples: Sequence[Example], settings: TunedSettings, seed: int, run: Runner
+) -> Model:
+    provenance = start.provenance.with_examples(examples, "tuned", seed)
+    model = replace(start, mappings=_camera_mappings(start, examples), provenance=provenance)
+    identities = [np.eye(3)] * len(examples)
+    fits = [partial(fit_scorer, start.general, examples, identities, settings, seed)]
+    mapped = [
+        (example, mapping)
+        for example in examples
+        if (mapping := model.mapping_for(example.sensor)) is not None
+        and (mapping @ example.illuminant).min() > 0
+    ]
+    if start.calibrated and mapped:
+        chosen, mappings = zip(*mapped, strict=True)
+        fits.append(partial(fit_scorer, start.calibrated, chosen, mappings, settings, seed))
+    general, *rest = run(fits)
+    calibrated = rest[0] if rest else start.calibrated if provenance.adapted else None
+    return replace(model, general=general, calibrated=calibrated)
+
+
+def _camera_mappings(start: Model, examples: Sequence[Example]) -> dict[str, Array]:
+    """The maps to the reference camera that the model must remember.
+
+    A model for one camera remembers its map, for files that name neither camera nor matrix.
+    Cameras without a matrix are lined up by their median light, unless others have one: so rough
+    a fit would blur the prior that those share.
+    """
+    cameras = defaultdict(list)
+    for example in examples:
+        if not example.sensor.developed:
+            cameras[camera_key(example.sensor.camera)].append(example)
+    mappings = dict(start.mappings)
+    if len(cameras) > 1 and start.uses_matrices:
+        return mappings
+    for camera, shots in cameras.items():
+        matrices = [shot.sensor.matrix for shot in shots if shot.sensor.matrix is not None]
+        if matrices and start.uses_matrices:
+            mappings.setdefault(camera, matrix_to_mapping(matrices[0]))
+        else:
+            median = np.median(rgb_to_uv([shot.illuminant for shot in shots]), axis=0)
+            mappings.setdefault(camera, np.diag(uv_to_rgb(_TYPICAL_LIGHT) / uv_to_rgb(median)))
+    return mappings

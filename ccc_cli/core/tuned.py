@@ -1,0 +1,170 @@
+"""The `tuned` recipe: fit one scorer, afresh or starting from another."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from . import augment
+from .arrays import Array
+from .chroma import rgb_to_uv
+from .cues import CUE_CHANNELS
+from .example import Example
+from .losses import error_of_mean
+from .optimizer import adam
+from .pyramid import KERNEL
+from .reference import map_colors
+from .scorer import Layout, Scorer, thinned
+from .views import make_views
+
+THUMBNAIL_SIDE = 64
+# In the reference camera's log-chroma: the window reaches from candle light to blue shade.
+_CENTER = (-0.32, 0.48)
+_WARM_DIRECTION, _WARM_EDGE, _WARM_WIDTH = np.array([-0.6, 0.8]), -0.1, 0.3
+_BATCH = 16
+_CROSS_ENTROPY = 0.5
+_PRIOR_RATE, _PRIOR_PENALTY = 0.05, 0.1
+# Features of all variants are held in memory; past this many, a large set gets fewer variants.
+_MOST_SAMPLES = 21_000
+
+
+@dataclass(frozen=True)
+class TunedSettings:
+    """The defaults are the recipe. The accuracy report turns them off one at a time."""
+
+    channels: tuple[str, ...] = tuple(CUE_CHANNELS)
+    bilinear: bool = True
+    readout: str = "mean"
+    prior: bool = True
+    warm_bank: bool = True
+    dropout: float = 0.2
+    variants: int = 3  # of each picture, the first being the picture as it is
+    sensor_spread: float = 0.1
+    calibration_spread: float = 0.02
+    rate: float = 0.2
+    penalty: float = 0.03  # against the summed loss, so it fades as the set grows
+    epochs: float = 60
+    most_steps: int = 8000
+
+
+ADAPTING = TunedSettings(calibration_spread=0, rate=0.02, penalty=1.0, epochs=40)
+
+
+def blank_scorer(calibrated: bool, settings: TunedSettings) -> Scorer:
+    center = _CENTER if calibrated else None
+    layout = Layout(settings.channels, 96, 0.04, 48, 4, settings.bilinear, center)
+    gates = [np.ones((layout.window, layout.window))]
+    if calibrated and settings.warm_bank:
+        # A second bank counts for warm candidates and against cool ones: the things found under
+        # lamps are not those found under the sky.
+        warmth = _WARM_DIRECTION[0] * layout.axis[:, None] + _WARM_DIRECTION[1] * layout.axis
+        gates.append(np.tanh((warmth - _WARM_EDGE) / _WARM_WIDTH) / 2)
+    filters = np.zeros(
+        (len(gates), layout.levels, len(layout.channels), KERNEL, KERNEL), np.float32
+    )
+    prior = np.zeros_like(gates[0], np.float32)
+    no_lights = np.zeros((0, 2))
+    return Scorer(layout, filters, np.array(gates, np.float32), prior, settings.readout, no_lights)
+
+
+def fit_scorer(
+    start: Scorer,
+    examples: Sequence[Example],
+    mappings: Sequence[Array],
+    settings: TunedSettings,
+    seed: int,
+) -> Scorer:
+    """Learn a change to `start`. Each example's mapping takes its RGB to the scorer's."""
+    random, layout = np.random.default_rng(seed), start.layout
+    features, targets = _samples(layout, examples, mappings, settings, random)
+    change = _Change(start)
+    axis = layout.axis.astype(np.float32)
+    penalties = change.for_each_group(settings.penalty, _PRIOR_PENALTY) / len(examples)
+
+    def objective(parameters: Array, batch: Array) -> tuple[float, Array]:
+        # Dropping whole channels keeps any one of them from being relied on.
+        kept = random.random((len(batch), len(layout.channels), 1)) >= settings.dropout
+        pyramids = features[batch]
+        pyramids *= kept.astype(np.float32) / (1 - settings.dropout)
+        scores = change.applied(parameters).scores(pyramids)
+        loss, slope = error_of_mean(scores, targets[batch], axis, _CROSS_ENTROPY)
+        gradient = change.gradient(pyramids, slope) / len(batch) + penalties * parameters
+        return loss / len(batch) + float(penalties @ parameters**2) / 2, gradient
+
+    steps = int(np.clip(settings.epochs * len(examples) / _BATCH, 200, settings.most_steps))
+    rounds = steps * _BATCH // len(features) + 1
+    order = np.concatenate([random.permutation(len(features)) for _ in range(rounds)])
+    batches = order[: steps * _BATCH].reshape(steps, _BATCH)
+    rates = change.for_each_group(settings.rate, _PRIOR_RATE * settings.prior)
+    fitted = change.applied(adam(objective, np.zeros(len(rates)), batches, rates, change.groups))
+    seen = rgb_to_uv([m @ e.illuminant for e, m in zip(examples, mappings, strict=True)])
+    return replace(fitted, lights=thinned(np.concatenate([start.lights, seen])))
+
+
+def _samples(
+    layout: Layout,
+    examples: Sequence[Example],
+    mappings: Sequence[Array],
+    settings: TunedSettings,
+    random: np.random.Generator,
+) -> tuple[Array, Array]:
+    """Every variant's pyramids, and its light as an offset from the histograms' center."""
+    variants = max(1, min(settings.variants, _MOST_SAMPLES // len(examples)))
+    shape = (len(examples), variants)
+    features = np.empty((*shape, len(layout.channels), layout.pyramid.cells), np.float32)
+    targets = np.empty((*shape, 2), np.float32)
+    for index, (example, mapping) in enumerate(zip(examples, mappings, strict=True)):
+        whole = make_views(example.picture(), THUMBNAIL_SIDE, squashed=True)
+        for variant in range(variants):
+            views, mix = whole, mapping
+            if variant:
+                views = augment.reframe(whole, random)
+                mix = mix @ augment.other_sensor(example.illuminant, settings.sensor_spread, random)
+                mix = augment.miscalibration(settings.calibration_spread, random) @ mix
+            histograms, center = layout.histograms(map_colors(mix, views))
+            features[index, variant] = layout.pyramid.build(histograms)
+            targets[index, variant] = rgb_to_uv(mix @ example.illuminant) - center
+    return features.reshape(-1, *features.shape[2:]), targets.reshape(-1, 2)
+
+
+class _Change:
+    """A change to a scorer as one vector: the filters, then the prior at several resolutions.
+
+    The coarse grids let the prior reach candidates that no training light falls on.
+    """
+
+    def __init__(self, start: Scorer) -> None:
+        self._start = start
+        window = start.layout.window
+        # Around a picture's own mean color there is no fine structure to learn.
+        coarseness = (4, 8) if start.layout.center is None else (1, 2, 4, 8)
+        self._bases = [_interpolation(window, window // step) for step in coarseness]
+        self._sizes = [start.filters.size, *(basis.shape[1] ** 2 for basis in self._bases)]
+        grids = np.repeat(np.arange(len(self._bases)), self._sizes[1:])
+        self.groups = np.r_[np.arange(start.filters.size), start.filters.size + grids]
+
+    def for_each_group(self, filters: float, prior: float) -> Array:
+        return np.repeat([filters, prior], [self._sizes[0], sum(self._sizes[1:])])
+
+    def applied(self, parameters: Array) -> Scorer:
+        start = self._start
+        filters, *grids = np.split(parameters.astype(np.float32), np.cumsum(self._sizes)[:-1])
+        prior = start.prior + sum(
+            basis @ grid.reshape(basis.shape[1], -1) @ basis.T
+            for basis, grid in zip(self._bases, grids, strict=True)
+        )
+        return replace(
+            start, filters=start.filters + filters.reshape(start.filters.shape), prior=prior
+        )
+
+    def gradient(self, pyramids: Array, slope: Array) -> Array:
+        pyramid, total = self._start.layout.pyramid, slope.sum(axis=0)
+        parts = [pyramid.filter_gradient(pyramids, slope * gate) for gate in self._start.gates]
+        parts += [basis.T @ total @ basis for basis in self._bases]
+        return np.concatenate([part.ravel() for part in parts])
+
+
+def _interpolation(length: int, knots: int) -> Array:
+    distances = np.abs(np.linspace(0, knots - 1, length)[:, None] - np.arange(knots))
+    weights: Array = np.maximum(0, 1 - distances).astype(np.float32)
+    return weights
