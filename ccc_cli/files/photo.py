@@ -1,0 +1,116 @@
+"""What every reader returns, and what can be asked of it."""
+
+from dataclasses import dataclass, field, replace
+from typing import Protocol
+
+import numpy as np
+
+from ..color.camera import CameraColor
+from ..color.spaces import Space
+from ..core.arrays import Array, Mask
+from ..core.errors import CccError
+from ..core.reference import Sensor
+from ..core.sampling import Shape
+from .metadata import Metadata
+
+MAX_PIXELS = 400_000_000
+WORKING_SIDE = 512
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    black_level: float | None = None  # in the file's own units
+    white_level: float | None = None
+    encoding: str | None = None  # "linear" or "srgb"; overrides a TIFF's or PNG's own
+    side: int = WORKING_SIDE  # the longer side of `Photo.pixels`, at most
+
+    def for_size(self, size: int) -> "ReadOptions":
+        """Read large enough for a model of this size."""
+        return replace(self, side=max(WORKING_SIDE, size))
+
+
+@dataclass(frozen=True)
+class RenderOptions:
+    file_type: str = "tiff"
+    space: str | None = None  # for RAW files; None is sRGB
+    exact: bool = False
+    exposure: float = 0.0  # in stops
+    auto_bright: bool = False
+    demosaic: str = "ahd"
+    half_size: bool = False
+    compress: bool = False
+    quality: int = 95
+    strip_metadata: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """What is known about a photo apart from its pixels."""
+
+    metadata: Metadata
+    rgb_space: str  # equal for two photos only if their RGB values can be compared
+    color: CameraColor | None = None
+    as_shot: Array | None = None  # the camera's own estimate of the light, unit norm
+    developed: bool = False  # no longer in a sensor's RGB
+    four_color: bool = False  # and so presented in linear sRGB
+    notes: tuple[str, ...] = ()
+    # From white-balanced RGB to linear sRGB, for previews.
+    to_srgb: Array = field(default_factory=lambda: np.eye(3))
+
+    @property
+    def sensor(self) -> Sensor:
+        matrix = self.color.matrix if self.color else None
+        return Sensor(self.metadata.camera, matrix, self.developed)
+
+
+@dataclass(frozen=True, eq=False)
+class Photo:
+    """A reduced, upright, linear view of a file."""
+
+    pixels: Array  # (height, width, 3) float32 in the file's own RGB; white is 1
+    valid: Mask  # (height, width): False where clipped, black or transparent
+    full_shape: Shape  # of the upright picture in the file
+    origin: Origin
+
+    @property
+    def masked(self) -> Array:
+        """The pixels, with zero for the invalid ones: the form that `core` reads."""
+        return np.where(self.valid[..., None], self.pixels, np.float32(0))
+
+
+@dataclass(frozen=True, eq=False)
+class Rendering:
+    """A balanced picture at full size, ready to be written."""
+
+    pixels: Array  # (height, width, 3 + extra channels), integer or float
+    space: Space | None  # None for a lookup-table profile
+    profile: bytes | None  # None leaves a TIFF untagged
+    extra_samples: tuple[int, ...] = ()  # TIFF's codes: 1 premultiplied alpha, 2 alpha, 0 other
+    notes: tuple[str, ...] = ()
+
+
+class Source(Protocol):
+    """An open picture. It is decoded once, and can be rendered once."""
+
+    photo: Photo
+
+    def render(self, illuminant: Array, exposure: float, options: RenderOptions) -> Rendering:
+        """Divide by the illuminant and multiply by `exposure`, a linear factor."""
+
+
+def check_size(height: int, width: int) -> None:
+    if height * width > MAX_PIXELS:
+        raise CccError(f"{width}×{height} pixels is over the limit of {MAX_PIXELS // 10**6} MP")
+    if height < 1 or width < 1:
+        raise CccError("the picture has no pixels")
+
+
+def turn_upright(array: Array, orientation: int) -> Array:
+    """A view of the array as its EXIF orientation (1 to 8) says to show it."""
+    if orientation in (5, 6, 7, 8):
+        array = array.swapaxes(0, 1)
+    if orientation in (2, 3, 6, 7):
+        array = array[:, ::-1]
+    if orientation in (3, 4, 7, 8):
+        array = array[::-1]
+    return array
