@@ -1,0 +1,79 @@
+"""The report of `info`: learned filters and priors, tinted by the colors that they weigh."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..color.spaces import SRGB
+from ..core.arrays import Array
+from ..core.chroma import uv_to_rgb
+from ..core.model import Model
+from ..core.scorer import Scorer
+from .page import Html, table, tag, write_page
+from .plots import plot
+
+_BANK_NAMES = ("all lights", "added for warm lights")
+
+
+def write_model_page(path: Path, model: Model, facts: dict[str, str]) -> None:
+    write_page(
+        path,
+        "Model",
+        table((), facts.items(), kind="facts"),
+        tag(
+            "p",
+            "Each filter is its pyramid collapsed into one picture, with u = log(g/r) across and "
+            "v = log(g/b) down. The center is the candidate light, and a point's hue is that of a "
+            "surface there. Bright colors speak for the candidate, and dark ones against it.",
+        ),
+        *_section("With a color matrix: in the reference camera's RGB", model.calibrated),
+        *_section("In the picture's own RGB", model.general),
+    )
+
+
+def _section(title: str, scorer: Scorer | None) -> list[Html]:
+    if scorer is None:
+        return []
+    size = (1.95 * len(scorer.layout.channels) + 0.6, 2.05 * len(scorer.filters) + 0.3)
+    parts = [tag("h2", title), plot(partial(_draw_filters, scorer), size, "learned filters")]
+    if scorer.prior.any():
+        parts.append(plot(partial(_draw_prior, scorer), (4.6, 4.4), "the prior over lights"))
+    return parts
+
+
+def _tinted(values: Array, u: Array, v: Array) -> Array:
+    """Values (u, v) as the brightness of each bin's own color, as a picture (v, u, 3)."""
+    colors = uv_to_rgb(np.stack(np.meshgrid(u, v), axis=-1))
+    brightness = (values.T - values.min()) / max(float(np.ptp(values)), 1e-12)
+    picture: Array = (
+        SRGB.encode(colors / colors.max(axis=-1, keepdims=True)) * brightness[..., None]
+    )
+    return picture.clip(0, 1)
+
+
+def _draw_filters(scorer: Scorer, figure: Figure) -> None:
+    layout = scorer.layout
+    light = np.zeros((1, layout.window, layout.window))
+    light[0, layout.window // 2, layout.window // 2] = 1
+    first = (layout.bins - layout.window) // 2
+    inner, axis = slice(first, first + layout.window), layout.axis - layout.bin_size / 2
+    grid = figure.subplots(
+        len(scorer.filters), len(layout.channels), squeeze=False, sharex=True, sharey=True
+    )
+    for row, bank, bank_name in zip(grid, scorer.filters, _BANK_NAMES, strict=False):
+        collapsed = layout.pyramid.histogram_gradient(bank, light)[0, :, inner, inner]
+        for axes, channel, values in zip(row, layout.channels, collapsed, strict=True):
+            axes.imshow(_tinted(values, axis, axis), extent=(axis[0], axis[-1], axis[-1], axis[0]))
+            axes.set_title(channel, fontsize=10)
+        row[0].set_ylabel(bank_name)
+
+
+def _draw_prior(scorer: Scorer, figure: Figure) -> None:
+    center = scorer.layout.center
+    u, v = (scorer.layout.axis + offset for offset in center or (0, 0))
+    axes = figure.subplots()
+    axes.imshow(_tinted(scorer.prior, u, v), extent=(u[0], u[-1], v[-1], v[0]))
+    title = "log prior over lights" if center else "log prior, around the picture's mean color"
+    axes.set(xlabel="u", ylabel="v", title=title)

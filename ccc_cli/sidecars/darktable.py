@@ -1,0 +1,125 @@
+"""darktable: multipliers in the history of IMG.EXT.xmp."""
+
+import base64
+import struct
+import zlib
+from pathlib import Path
+
+from lxml import etree
+
+from ..core.arrays import Array
+from ..core.errors import CccError
+from ..files.photo import Origin
+from .xmp import RDF, Element, Packet
+
+_NAMESPACE = "http://darktable.sf.net/"
+_WHITE_BALANCE, _CALIBRATION = "temperature", "channelmixerrgb"
+# The color calibration module's settings: six vectors and their flags, then the illuminant,
+# two lamp types, the adaptation, x, y, kelvin, gamut compression, clipping and the version.
+_CALIBRATION_LAYOUT = struct.Struct("<24f6i4i4f2i")
+_ADAPTATION_AT, _NO_ADAPTATION = 132, 4
+_IDLE_CALIBRATION = _CALIBRATION_LAYOUT.pack(
+    *(1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, *[0] * 18),
+    *(0, 2, 4, _NO_ADAPTATION, 0.3457, 0.3585, 5003, 0, 0, 2),
+)
+
+
+def sidecar_name(raw: Path) -> str:
+    return f"{raw.name}.xmp"
+
+
+def with_balance(existing: bytes | None, illuminant: Array, origin: Origin) -> bytes:
+    history = _History(Packet(existing, "darktable", _NAMESPACE))
+    if origin.four_color:
+        raise CccError("darktable sidecars are not written for four-color sensors")
+    red, green, blue = illuminant[1] / illuminant
+    multipliers = struct.pack("<4f", red, green, blue, green)
+    # Later releases upgrade version 3 themselves.
+    history.put(_WHITE_BALANCE, enabled=1, modversion=3, params=multipliers.hex())
+    _stop_second_balance(history)
+    return history.packet.to_bytes()
+
+
+def caveats(raw: Path, origin: Origin) -> list[str]:
+    return []
+
+
+def _stop_second_balance(history: "_History") -> None:
+    """Keep color calibration from adapting the picture again. Its channel mixing stays."""
+    packet = history.packet
+    instances = history.current(_CALIBRATION)
+    if not instances and packet.get("auto_presets_applied") != "1":
+        # darktable adds its default look only for modules that the history does not mention.
+        history.put(_CALIBRATION, enabled=0, modversion=3, params=_IDLE_CALIBRATION.hex())
+    for step in instances:
+        # An instance with a mask is a local edit, not the picture's white balance.
+        blending = _decode(packet.get("blendop_params", step) or "")
+        is_local = int.from_bytes(blending[:4], "little") > 1
+        if packet.get("enabled", step) == "1" and not is_local:
+            params = bytearray(_decode(packet.get("params", step) or ""))
+            if len(params) < _ADAPTATION_AT + 4:
+                raise ValueError("its color calibration settings are of an unknown layout")
+            struct.pack_into("<i", params, _ADAPTATION_AT, _NO_ADAPTATION)
+            packet.set("params", params.hex(), step)
+
+
+def _decode(text: str) -> bytes:
+    if not text.startswith("gz"):
+        return bytes.fromhex(text)
+    try:
+        return zlib.decompressobj().decompress(base64.b64decode(text[4:]), 1 << 20)
+    except zlib.error as error:
+        raise ValueError("a module's settings are damaged") from error
+
+
+class _History:
+    """The editing steps. Those from `history_end` on were undone, and are kept as they are."""
+
+    def __init__(self, packet: Packet) -> None:
+        self.packet = packet
+        if packet.child("history_operation") is not None:
+            raise ValueError("it is from darktable 1; open and save it in a newer one first")
+        holder = packet.child("history")
+        if holder is None:
+            holder = etree.SubElement(packet.home, packet.name("history"))
+        sequence = holder.find(f"{{{RDF}}}Seq")
+        self._sequence = etree.SubElement(holder, f"{{{RDF}}}Seq") if sequence is None else sequence
+        count = len(self._steps(self._sequence))
+        self._end = min(int(packet.get("history_end") or count), count)
+        for name, default in (("xmp_version", 4), ("auto_presets_applied", 0)):
+            packet.set(name, packet.get(name) or default)
+        packet.remove("history_current_hash")  # it would vouch for the old history
+
+    def _steps(self, parent: Element) -> list[Element]:
+        items = parent.iter(f"{{{RDF}}}li")
+        return [next(item.iterchildren(f"{{{RDF}}}Description"), item) for item in items]
+
+    def current(self, operation: str) -> list[Element]:
+        """The step in force for each instance of a module."""
+        latest = {
+            self.packet.get("multi_priority", step): step
+            for step in self._steps(self._sequence)[: self._end]
+            if self.packet.get("operation", step) == operation
+        }
+        return list(latest.values())
+
+    def put(self, operation: str, **fields: object) -> None:
+        step = (self.current(operation) or [self._insert(operation)])[-1]
+        for name, value in fields.items():
+            self.packet.set(name, value, step)
+
+    def _insert(self, operation: str) -> Element:
+        packet, masks = self.packet, self.packet.child("masks_history")
+        numbered = [("num", step) for step in self._steps(self._sequence)]
+        numbered += [("mask_num", mask) for mask in ([] if masks is None else self._steps(masks))]
+        for name, item in numbered:
+            if (number := int(packet.get(name, item) or -1)) >= self._end:
+                packet.set(name, number + 1, item)
+        step = etree.Element(f"{{{RDF}}}li")
+        self._sequence.insert(self._end, step)
+        fields = {"num": self._end, "operation": operation, "multi_name": "", "multi_priority": 0}
+        for name, value in fields.items():
+            packet.set(name, value, step)
+        self._end += 1
+        packet.set("history_end", self._end)
+        return step
