@@ -1,0 +1,132 @@
+"""Which light to divide a photo by: estimated or given, then adjusted to taste."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ..color.camera import SRGB_COLOR
+from ..core.arrays import Array
+from ..core.chroma import angular_error, rgb_to_uv, unit, uv_to_rgb
+from ..core.confidence import WEAK
+from ..core.errors import CccError, FileError
+from ..core.model import Estimate, Model
+from ..core.reference import camera_key
+from ..files.estimates import SavedEstimate
+from ..files.photo import Origin, Photo, ReadOptions
+from ..files.pictures import open_picture
+from ..files.regions import Box, card_illuminant
+from .workers import Failure, attempt
+
+# What a strength of zero balances a RAW for: a camera's daylight preset.
+_DAYLIGHT = (5500.0, 10.0)
+_DISAGREEMENT = 0.1  # degrees; more than rounding explains
+
+
+@dataclass(frozen=True)
+class Taste:
+    min_confidence: float = 0.0
+    strength: float = 1.0
+    warmth: float = 0.0  # mired
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """The balance of one frame, for all pictures in the same RGB."""
+
+    estimate: Estimate
+    origin: Origin
+
+
+# A light that a picture's own pixels have no say in.
+Given = Estimate | Reference | SavedEstimate
+
+
+def estimate_photo(model: Model, photo: Photo) -> Estimate:
+    return model.estimate(photo.masked, photo.origin.sensor)
+
+
+def read_reference(path: Path, card: Box | None, model: Model, options: ReadOptions) -> Reference:
+    def read(path: Path) -> Reference:
+        photo = open_picture(path, options).photo
+        found = (
+            Estimate(card_illuminant(photo, card), 1.0) if card else estimate_photo(model, photo)
+        )
+        return Reference(found, photo.origin)
+
+    reference = attempt(read, path)
+    if isinstance(reference, Failure):
+        raise FileError(path, reference.cause)
+    return reference
+
+
+def resolve(given: Given, origin: Origin) -> Estimate:
+    """A given light in this photo's RGB. One camera's RGB is never used for another."""
+    if isinstance(given, Reference):
+        if given.origin.rgb_space != origin.rgb_space:
+            name = given.origin.metadata.camera or "no camera named"
+            raise CccError(f"its camera or color space differs from the reference's ({name})")
+        return given.estimate
+    return _resolve_saved(given, origin) if isinstance(given, SavedEstimate) else given
+
+
+def _resolve_saved(saved: SavedEstimate, origin: Origin) -> Estimate:
+    camera = origin.metadata.camera
+    if saved.camera and camera and camera_key(saved.camera) != camera_key(camera):
+        raise CccError(f"its saved estimate is for a {saved.camera}, and this is a {camera}")
+    forms = {"illuminant": saved.illuminant, "multipliers": saved.from_multipliers}
+    lights = {name: light for name, light in forms.items() if light is not None}
+    confidence = 1.0 if saved.confidence is None else saved.confidence
+    if not lights:
+        return Estimate(_from_kelvin(saved, origin), confidence)
+    used, light = next(iter(lights.items()))
+    stale = [name for name, other in lights.items() if angular_error(other, light) > _DISAGREEMENT]
+    named = origin.color and origin.color.kelvin_tint(light)
+    if named and saved.kelvin is not None:
+        tint_is_off = saved.tint is not None and abs(saved.tint - named[1]) > 1
+        stale += ["kelvin and tint"] * (tint_is_off or abs(saved.kelvin / named[0] - 1) > 0.005)
+    note = f"used the saved {used}, not its differing {' or '.join(stale)}; blank the unwanted ones"
+    return Estimate(light, confidence, (note,) if stale else ())
+
+
+def _from_kelvin(saved: SavedEstimate, origin: Origin) -> Array:
+    if origin.color is None:
+        raise CccError("it has no color matrix, so kelvin cannot be applied; give r,g,b")
+    kelvin, tint = saved.kelvin or 0, saved.tint or 0
+    if 1667 <= kelvin <= 100_000 and abs(tint) <= 300:
+        light = origin.color.illuminant(kelvin, tint)
+        if light.min() > 0:
+            return light
+    raise CccError(f"{kelvin:g} K with tint {tint:g} is not a light that this camera can see")
+
+
+def as_shot_light(origin: Origin) -> Array | None:
+    """The balance that the picture came with. For a developed one that is no change."""
+    return unit(np.ones(3)) if origin.developed else origin.as_shot
+
+
+def daylight(origin: Origin) -> Array:
+    if origin.color:
+        return origin.color.illuminant(*_DAYLIGHT)
+    return unit(np.ones(3)) if origin.as_shot is None else origin.as_shot
+
+
+def adjust(estimate: Estimate, origin: Origin, taste: Taste) -> Estimate:
+    light, confidence, notes = estimate.illuminant, estimate.confidence, list(estimate.notes)
+    if confidence < taste.min_confidence:
+        low = f"confidence {confidence:.2f} is below {taste.min_confidence:g}"
+        if (as_shot := as_shot_light(origin)) is not None:
+            return replace(
+                estimate, illuminant=as_shot, notes=(f"{low}: used the as-shot balance",)
+            )
+        notes.append(f"{low}, but it has no as-shot balance: kept the weak estimate")
+    elif confidence < WEAK:
+        notes.append(f"weak estimate (confidence {confidence:.2f})")
+    if taste.strength != 1:
+        neutral = rgb_to_uv(daylight(origin))
+        light = uv_to_rgb(neutral + taste.strength * (rgb_to_uv(light) - neutral))
+    if taste.warmth and origin.color:
+        light = origin.color.warmed(light, taste.warmth)
+    elif taste.warmth:
+        light = unit(light * SRGB_COLOR.warmed(np.ones(3), taste.warmth))
+    return Estimate(light, confidence, tuple(notes))

@@ -1,0 +1,165 @@
+"""Read the pictures of labeled sets."""
+
+import contextlib
+import hashlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.errors import CccError, FileError
+from ..core.example import Example
+from ..core.model import check_usable
+from ..core.provenance import fingerprint
+from ..core.sampling import reduce_picture
+from ..core.views import reading_shape
+from ..files.labels import Label, read_labels
+from ..files.photo import Photo, ReadOptions
+from ..files.pictures import open_picture
+from ..files.regions import card_illuminant, polygons_cover
+from .inputs import file_id
+from .pipeline import Progress
+from .workers import Failure, run_in_order
+
+# Larger pictures are read again when needed, so that a full-size set need not fit in memory.
+_MOST_KEPT_BYTES = 2**20
+_CARD_MARGIN = 1.5  # pixels
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a model wants its pictures."""
+
+    options: ReadOptions
+    size: int
+    squashed: bool
+    with_baselines: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Shot:
+    label: Label
+    example: Example
+    baselines: dict[str, Array]
+
+
+@dataclass(frozen=True)
+class Labels:
+    rows: list[tuple[str, Label]]  # each with its dataset's name
+    files: list[Path]  # everything that is read
+
+
+def collect_labels(
+    datasets: Sequence[Path], source: str, complain: Callable[[FileError], None]
+) -> Labels:
+    rows, files = [], []
+    firsts: dict[object, Label] = {}
+    for dataset in datasets:
+        try:
+            found = read_labels(dataset, source)
+        except FileError as error:
+            complain(error)
+            files.append(dataset)
+            continue
+        for problem in found.problems:
+            complain(problem)
+        for label in found.labels:
+            # A picture that is there twice could be trained on and tested on.
+            first = firsts.setdefault(file_id(label.path), label)
+            if first is label:
+                rows.append((found.name, label))
+            else:
+                complain(FileError(label.where, f"{label.path.name} has a label at {first.where}"))
+        files += found.files + [label.path for label in found.labels]
+    return Labels(rows, files)
+
+
+def load_shots(
+    labels: Labels,
+    reading: Reading,
+    workers: int,
+    progress: Progress,
+    complain: Callable[[FileError], None],
+) -> list[Shot]:
+    shots = []
+    with contextlib.closing(run_in_order(partial(_load, reading), labels.rows, workers)) as results:
+        shown = progress(results, len(labels.rows), "reading")
+        for (_, label), result in zip(labels.rows, shown, strict=True):
+            if isinstance(result, Failure):
+                about = "" if label.where == str(label.path) else f"{label.path.name}: "
+                complain(FileError(label.where, about + result.cause))
+            else:
+                shots.append(result)
+    if not shots:
+        raise CccError("there are no usable labeled pictures")
+    return shots
+
+
+def open_labeled(label: Label, options: ReadOptions) -> Photo:
+    """Open a picture with its label's levels, unless the command line overrides them."""
+    black = label.black_level if options.black_level is None else options.black_level
+    white = options.white_level or label.white_level
+    return open_picture(label.path, replace(options, black_level=black, white_level=white)).photo
+
+
+def _scene(photo: Photo, label: Label) -> Array:
+    """The picture without its chart or card, which would give the answer away."""
+    hidden = polygons_cover(photo, label.mask)
+    if label.card:
+        hidden |= label.card.covers(photo, _CARD_MARGIN)
+    return replace(photo, valid=photo.valid & ~hidden).masked
+
+
+def _reduced(scene: Array, reading: Reading) -> Array:
+    return reduce_picture(scene, reading_shape(scene.shape[:2], reading.size, reading.squashed))
+
+
+def _read_again(label: Label, reading: Reading) -> Array:
+    return _reduced(_scene(open_labeled(label, reading.options), label), reading)
+
+
+def _true_light(photo: Photo, label: Label) -> Array:
+    if label.illuminant is not None:
+        return label.illuminant
+    if label.card and not label.from_as_shot:
+        return card_illuminant(photo, label.card)
+    if photo.origin.as_shot is None:
+        raise CccError("it has no as-shot balance")
+    return photo.origin.as_shot
+
+
+def _load(reading: Reading, row: tuple[str, Label]) -> Shot:
+    dataset, label = row
+    photo = open_labeled(label, reading.options)
+    scene = _scene(photo, label)
+    picture = _reduced(scene, reading)
+    check_usable(picture[..., 1])
+    sensor = photo.origin.sensor
+    sensor = replace(
+        sensor,
+        camera=label.camera or sensor.camera,
+        matrix=label.matrix if sensor.matrix is None else sensor.matrix,
+        developed=sensor.developed and label.matrix is None,
+    )
+    baselines = {}
+    if reading.with_baselines:
+        from ..core.baselines import baseline_estimates
+
+        baselines = baseline_estimates(scene)
+        if photo.origin.as_shot is not None:
+            baselines["as-shot"] = photo.origin.as_shot
+    with open(label.path, "rb") as stream:
+        digest = hashlib.file_digest(stream, "sha256").digest()
+    is_small = picture.nbytes <= _MOST_KEPT_BYTES
+    example = Example(
+        picture=partial(np.asarray, picture) if is_small else partial(_read_again, label, reading),
+        illuminant=_true_light(photo, label),
+        sensor=sensor,
+        name=label.path.stem,
+        dataset=dataset,
+        fingerprint=fingerprint(digest),
+    )
+    return Shot(label, example, baselines)

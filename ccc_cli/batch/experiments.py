@@ -1,0 +1,147 @@
+"""Train, test and cross-validate, with independent fits side by side."""
+
+import contextlib
+import operator
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from ..core import training
+from ..core.errors import CccError, FileError
+from ..core.example import Example
+from ..core.folds import FOLDS, neighbor_folds
+from ..core.model import Estimate, Model
+from ..core.reference import camera_key
+from ..files.text import natural_key
+from ..report.results import UNKNOWN_CAMERA, Evaluation, Trial
+from .datasets import Shot
+from .pipeline import Progress
+from .workers import Failure, run_in_order
+
+Result = TypeVar("Result")
+Trainer = Callable[[Sequence[Example]], Model]
+
+
+@dataclass(frozen=True)
+class Crew:
+    workers: int
+    progress: Progress
+
+    def run(self, calls: Sequence[Callable[[], Result]], label: str = "training") -> list[Result]:
+        done = []
+        with contextlib.closing(run_in_order(operator.call, calls, self.workers)) as results:
+            for result in self.progress(results, len(calls), label):
+                if isinstance(result, Failure):
+                    raise CccError(f"{label} failed: {result.cause}")
+                done.append(result)
+        return done
+
+
+def _estimates(model: Model, examples: Sequence[Example]) -> list[Estimate]:
+    return [model.estimate(example.picture(), example.sensor) for example in examples]
+
+
+def _trial(shot: Shot, estimate: Estimate, fold: str | None) -> Trial:
+    example, estimates = shot.example, {"ccc": estimate.illuminant, **shot.baselines}
+    return Trial(
+        str(shot.label.path),
+        example.sensor.camera,
+        fold,
+        example.illuminant,
+        estimates,
+        estimate.confidence,
+    )
+
+
+def try_model(model: Model, shots: Sequence[Shot]) -> list[Trial]:
+    estimates = _estimates(model, [shot.example for shot in shots])
+    return [_trial(shot, estimate, None) for shot, estimate in zip(shots, estimates, strict=True)]
+
+
+def _train_and_test(
+    trainer: Trainer, seen: Sequence[Example], unseen: Sequence[Example]
+) -> list[Estimate]:
+    return _estimates(trainer(seen), unseen)
+
+
+def cross_validate(
+    trainer: Trainer, shots: Sequence[Shot], seed: int, per_camera: bool, crew: Crew
+) -> list[Trial]:
+    """Test each shot with a model that was trained on the other folds."""
+    folds = _assign_folds(shots, seed)
+    groups = defaultdict(list)
+    for index, shot in enumerate(shots):
+        groups[camera_key(shot.example.sensor.camera) if per_camera else ""].append(index)
+    calls, tested = [], []
+    for members in groups.values():
+        names = sorted({folds[index] for index in members})
+        if len(names) < 2:
+            camera = shots[members[0]].example.sensor.camera or UNKNOWN_CAMERA
+            whose = f" of {camera}" if per_camera else ""
+            raise CccError(f"cross-validation needs pictures{whose} in at least two folds")
+        for name in names:
+            seen = [shots[index].example for index in members if folds[index] != name]
+            unseen = [index for index in members if folds[index] == name]
+            calls.append(
+                partial(_train_and_test, trainer, seen, [shots[i].example for i in unseen])
+            )
+            tested += unseen
+    estimates = [estimate for part in crew.run(calls, "cross-validation") for estimate in part]
+    by_index = dict(zip(tested, estimates, strict=True))
+    return [_trial(shot, by_index[index], folds[index]) for index, shot in enumerate(shots)]
+
+
+def _assign_folds(shots: Sequence[Shot], seed: int) -> list[str]:
+    """The labels' own folds or, for a dataset without any, seeded ones for each camera."""
+    folds = [shot.label.fold or "" for shot in shots]
+    with_folds = {shot.label.where.rpartition(",")[0] for shot in shots if shot.label.fold}
+    groups = defaultdict(list)
+    for index, shot in enumerate(shots):
+        if not shot.label.fold:
+            if shot.label.where.rpartition(",")[0] in with_folds:
+                raise FileError(shot.label.where, "it has no fold, and other rows have one")
+            groups[shot.example.dataset, camera_key(shot.example.sensor.camera)].append(index)
+    # Cameras with too few pictures to fill the folds are dealt out together.
+    leftovers = [index for members in groups.values() if len(members) < FOLDS for index in members]
+    for members in [*(each for each in groups.values() if len(each) >= FOLDS), leftovers]:
+        members.sort(key=lambda index: natural_key(str(shots[index].label.path)))
+        lights = np.array([shots[index].example.illuminant for index in members]).reshape(-1, 3)
+        for index, fold in zip(
+            members, neighbor_folds(lights, seed) if members else (), strict=True
+        ):
+            folds[index] = str(fold + 1)
+    return folds
+
+
+@dataclass(frozen=True)
+class Adaptation:
+    model: Model
+    before: float  # mean error in degrees
+    after: float  # cross-validated
+
+    @property
+    def helps(self) -> bool:
+        return self.after < self.before
+
+
+def adapt_if_better(base: Model, shots: Sequence[Shot], seed: int, crew: Crew) -> Adaptation:
+    """Adapt a model, or keep it as it is if cross-validation shows no gain."""
+    if len(shots) < FOLDS:
+        raise CccError(
+            f"adapting takes at least {FOLDS} labeled pictures, so that it can be checked"
+        )
+    unfolded = [replace(shot, label=replace(shot.label, fold=None)) for shot in shots]
+    held_out = cross_validate(partial(training.adapt, base, seed=seed), unfolded, seed, False, crew)
+    before, after = (
+        float(Evaluation(trials).errors("ccc").mean())
+        for trials in (try_model(base, shots), held_out)
+    )
+    outcome = Adaptation(base, before, after)
+    if not outcome.helps:
+        return outcome
+    examples = [shot.example for shot in shots]
+    return replace(outcome, model=training.adapt(base, examples, seed, crew.run))

@@ -1,0 +1,129 @@
+"""The options that `predict` and `correct` share."""
+
+import re
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import click
+
+from ..core.errors import CccError
+from . import options
+from .options import PATH, Number, section
+
+if TYPE_CHECKING:
+    from ..batch.balance import Given
+    from ..files.regions import Box
+
+
+def _numbers(text: str, count: int) -> list[float]:
+    from ..files.text import parse_number
+
+    words = re.findall(r"[^\s,\[\]]+", text)
+    if len(words) != count:
+        raise CccError(f"it takes {count} numbers with commas between them")
+    return [parse_number(word, "a value") for word in words]
+
+
+def _parsed(parse: Callable[[str], object]) -> Callable[..., object]:
+    def callback(ctx: click.Context, param: click.Parameter, text: str | None) -> object:
+        try:
+            return None if text is None else parse(text)
+        except CccError as error:
+            raise click.BadParameter(f"{error}.") from error
+
+    return callback
+
+
+def _illuminant(text: str) -> "Given":
+    from ..core.model import Estimate
+    from ..files.estimates import SavedEstimate
+    from ..files.tables import checked_light
+
+    if kelvin := re.fullmatch(r"(\d+) ?[kK](?:,(.+))?", text):
+        return SavedEstimate(kelvin=float(kelvin[1]), tint=_numbers(kelvin[2] or "0", 1)[0])
+    return Estimate(checked_light(_numbers(text, 3)), 1.0)
+
+
+def _card(text: str) -> "Box":
+    from ..files.regions import Box
+
+    return Box(*_numbers(text, 4))
+
+
+paths = click.argument("paths", nargs=-1, type=PATH, metavar="PATH...")
+input_options = section(
+    "Input",
+    click.option("-r", "--recursive", is_flag=True, help="Look in subfolders too."),
+    click.option(
+        "--files-from",
+        type=click.File("rb"),
+        metavar="FILE",
+        help="Read paths, by line or NUL; - is stdin.",
+    ),
+    *options.reading,
+)
+balance_options = section(
+    "Balance",
+    options.model,
+    click.option(
+        "--min-confidence",
+        type=Number(0, 1),
+        default=0.0,
+        metavar="X",
+        help="Below this (0 to 1), use the as-shot balance.",
+    ),
+    click.option(
+        "--strength",
+        type=Number(0, 1),
+        default=1.0,
+        metavar="X",
+        help="Under 1 keeps some of the light's mood.",
+    ),
+    click.option(
+        "--warmth",
+        type=Number(-200, 200),
+        default=0.0,
+        metavar="MIRED",
+        help="Warmer (+) or cooler (-); try 15.",
+    ),
+)
+series_options = section(
+    "Series",
+    click.option(
+        "--series",
+        type=click.Choice(["shoot", "runs", "smooth"]),
+        metavar="MODE",
+        help="shoot: one balance. runs: one per light. smooth: time-lapse.",
+    ),
+    click.option(
+        "--gap",
+        type=Number(0),
+        default=10.0,
+        metavar="MINUTES",
+        help="A pause that ends a run (10).",
+    ),
+    click.option(
+        "--window",
+        type=click.IntRange(3, 10_001),
+        default=25,
+        metavar="FRAMES",
+        help="How far to smooth (25).",
+    ),
+    click.option(
+        "--reference", type=PATH, metavar="FILE", help="Use this frame's balance for all."
+    ),
+    click.option(
+        "--card",
+        callback=_parsed(_card),
+        metavar="L,T,R,B",
+        help="A gray card's box in the reference, in fractions.",
+    ),
+    click.option("--estimates", type=PATH, metavar="FILE", help="Apply what predict saved."),
+    click.option(
+        "--illuminant",
+        callback=_parsed(_illuminant),
+        metavar="R,G,B",
+        help="Use this light for all; also as 3200K.",
+    ),
+)
+run_options = section("Options", options.output_format, options.report, options.jobs)
