@@ -45,7 +45,7 @@ def find_inputs(paths: Iterable[Path], recursive: bool, output: Path | None = No
         if not os.path.isdir(path):
             found.append(Input(path))
             continue
-        pictures = list(_walk(path, Path(), recursive, {output and file_id(output)}))
+        pictures = list(_walk(path, Path(), recursive, {file_id(output)} if output else set()))
         hint = "" if recursive else " (-r looks in its subfolders too)"
         found += pictures or [Input(path, failure=f"no RAW, TIFF or PNG files here{hint}")]
     return found

@@ -43,6 +43,6 @@ def _rows(evaluation: Evaluation) -> list[dict[str, Any]]:
 def _print_table(title: str | None, rows: list[dict[str, Any]], is_first: bool) -> None:
     if title:
         emit(("" if is_first else "\n") + printable(title))
-    for cells in (rows[0].keys(), *(row.values() for row in rows)):
+    for cells in (list(rows[0]), *(list(row.values()) for row in rows)):
         first, *rest = (f"{cell:.2f}" if isinstance(cell, float) else cell for cell in cells)
         emit(f"{first:15}" + "".join(f"{cell:>9}" for cell in rest))

@@ -77,7 +77,7 @@ class RecordPrinter:
 
 
 def _flatten(values: dict[str, Any]) -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in values.items():
         if key in _TRIPLES:
             names = (f"{_TRIPLES[key]}_{channel}" for channel in "rgb")

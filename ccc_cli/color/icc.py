@@ -119,7 +119,7 @@ def space_to_profile(space: Space) -> bytes:
 
 
 def _fixed(numbers: Array) -> bytes:
-    return np.rint(numbers * 65536).astype(">i4").tobytes()
+    return bytes(np.rint(numbers * 65536).astype(">i4"))
 
 
 def _curve_tag(curve: Curve) -> bytes:
@@ -127,4 +127,4 @@ def _curve_tag(curve: Curve) -> bytes:
         values = np.array([curve.gamma * 256])
     else:
         values = curve.decode(np.linspace(0, 1, _TABLE_POINTS)).clip(0, 1) * 65535
-    return b"curv" + struct.pack(">II", 0, len(values)) + np.rint(values).astype(">u2").tobytes()
+    return b"curv" + struct.pack(">II", 0, len(values)) + bytes(np.rint(values).astype(">u2"))

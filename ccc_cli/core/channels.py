@@ -43,8 +43,9 @@ def rectified_filter(image: Array, valid: Mask, kernel: Array) -> Array:
     from scipy import ndimage
 
     clean = ndimage.convolve((~valid).astype(np.uint8), kernel != 0, mode="nearest") == 0
-    filtered: Array = np.maximum(ndimage.convolve(image, kernel[None], mode="nearest"), 0)
-    return filtered * (clean & valid)
+    filtered = ndimage.convolve(image, kernel[None], mode="nearest")
+    rectified: Array = np.maximum(filtered, 0) * (clean & valid)
+    return rectified
 
 
 def local_norm(image: Array, valid: Mask, rho: float, width: int) -> Array:

@@ -47,5 +47,5 @@ class Binning:
                 right = share * v
                 np.add.at(counts[step:], self._cells, share - right)
                 np.add.at(counts[step + 1 :], self._cells, right)
-        roots: Array = np.sqrt(counts[:size]).reshape(self._views, self._bins, self._bins)
-        return roots.mean(axis=0)
+        roots: Array = np.sqrt(counts[:size]).reshape(-1, self._bins, self._bins).mean(axis=0)
+        return roots

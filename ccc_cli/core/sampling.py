@@ -49,7 +49,7 @@ def sample_grid(array: Array, shape: Shape, taps: int) -> Array:
     columns = spread_indices(array.shape[1], shape[1] * taps).reshape(-1, taps).T[None, :, None]
     if array.flags.c_contiguous:  # `take` is several times faster, but would copy a view whole
         flat = array.reshape(-1, *array.shape[2:])
-        samples = flat.take(rows * array.shape[1] + columns, axis=0)
+        samples: Array = flat.take(rows * array.shape[1] + columns, axis=0)
     else:
         samples = array[rows, columns]
     return samples.reshape(taps * taps, *shape, *array.shape[2:])

@@ -83,7 +83,7 @@ def _steps(lights: Array, jitter: float) -> list[int]:
     along = (np.diff(level, axis=0) * jumps).sum(axis=1) / np.maximum(sizes, 1e-12)
     # A step's own frame makes most of the jump; its neighbors only see it in their medians.
     found = np.flatnonzero((sizes > max(_LEAST_STEP, 5 * jitter)) & (along > sizes / 2.5))
-    return (found + 1).tolist()  # type: ignore[no-any-return]
+    return (found + 1).tolist()
 
 
 def _local_lines(lights: Array, weights: Array, reach: int, jitter: float) -> Array:

@@ -159,7 +159,8 @@ def quantize(values: Array, dtype: np.dtype[np.generic]) -> Array:
         largest = np.finfo(dtype.name).max
         return np.where(np.isfinite(values), values.clip(-largest, largest), values).astype(dtype)
     exact = values.astype(np.float64) if dtype.itemsize > 2 else values
-    return np.rint(np.nan_to_num(exact).clip(0, 1) * np.iinfo(dtype.name).max).astype(dtype)
+    codes: Array = np.rint(np.nan_to_num(exact).clip(0, 1) * np.iinfo(dtype.name).max)
+    return codes.astype(dtype)
 
 
 def _choose_space(

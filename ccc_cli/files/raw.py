@@ -1,7 +1,5 @@
 """Read and develop RAW files through LibRaw."""
 
-import contextlib
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -16,10 +14,10 @@ from ..core.chroma import unit
 from ..core.errors import CccError
 from ..core.gains import gains_for
 from ..core.sampling import darkest
-from . import sensor
-from .dng import CUT_SHORT, DngFacts, inspect_container
-from .metadata import Metadata, is_utf8, read_metadata
-from .photo import Origin, Photo, ReadOptions, Rendering, RenderOptions, check_size, turn_upright
+from . import libraw, sensor
+from .dng import DngFacts, inspect_container
+from .metadata import Metadata, read_metadata
+from .photo import Origin, Photo, ReadOptions, Rendering, RenderOptions, turn_upright
 from .rows import row_blocks
 
 _SPACES = {
@@ -41,8 +39,8 @@ class RawSource:
     def __init__(self, path: Path, magic: bytes, options: ReadOptions) -> None:
         dng = inspect_container(path, magic)
         self._options = options
-        with _libraw_errors(dng):
-            self._raw = _unpack(path)
+        with libraw.errors_explained(dng):
+            self._raw = libraw.unpack(path)
             self._srgb_to_sensor = self._four_color_matrix()
             self.photo = self._make_photo(read_metadata(path), dng)
 
@@ -80,7 +78,7 @@ class RawSource:
         if raw.raw_type == rawpy.RawType.Stack:
             return sensor.sample_stack(raw.raw_image_visible, raw.num_colors, side)
         if raw.raw_image_visible.shape != (sizes.height, sizes.width):
-            return sensor.sample_stack(counts_from_libraw(raw), 3, side)
+            return sensor.sample_stack(libraw.developed_counts(raw), 3, side)
         assert raw.raw_pattern is not None
         # `raw_pattern` starts at the sensor's corner, not at the visible area's.
         sites = range(len(raw.raw_pattern))
@@ -99,7 +97,7 @@ class RawSource:
             white = sensor.true_white(samples, raw.white_level)
             if white != raw.white_level:
                 notes.append(f"its white level of {raw.white_level} is wrong; used {white:.0f}")
-            linear_limit = min(raw.camera_white_level_per_channel or [white])
+            linear_limit = min(raw.camera_white_level_per_channel or [0])
             if white / 2 < linear_limit < white:
                 white = linear_limit
             clip = sensor.find_clip(samples, black.max(), white)
@@ -183,7 +181,7 @@ class RawSource:
     ) -> Array:
         """Demosaic to 16 bits, with `sat` of the white level at full scale."""
         black = self._options.black_level
-        with _libraw_errors(None):
+        with libraw.errors_explained(None):
             pixels = self._raw.postprocess(
                 demosaic_algorithm=_DEMOSAICS[options.demosaic],
                 half_size=options.half_size,
@@ -213,47 +211,3 @@ def _lift_highlights(pixels: Array, ceiling: float, exposure: float, curve: Powe
     table = np.rint(curve.encode(linear.clip(0, 1)) * _FULL_SCALE).astype(np.uint16)
     for rows in row_blocks(pixels):
         pixels[rows] = table.take(pixels[rows])
-
-
-def counts_from_libraw(raw: rawpy.RawPy) -> Array:
-    """Sensor counts (height, width, 3) at half size, for Fujifilm's diagonal mosaics."""
-    counts = raw.postprocess(
-        half_size=True,
-        no_auto_scale=True,
-        no_auto_bright=True,
-        output_color=rawpy.ColorSpace.raw,
-        gamma=(1, 1),
-        user_flip=0,
-        output_bps=16,
-    )
-    return counts + np.array(raw.black_level_per_channel[:3], np.uint16)
-
-
-def _unpack(path: Path) -> rawpy.RawPy:
-    with open(path, "rb") as stream:
-        raw = rawpy.imread(str(path) if is_utf8(str(path)) else stream)
-    check_size(raw.sizes.height, raw.sizes.width)
-    if raw.num_colors < 3:
-        raise CccError("a monochrome picture has no white balance")
-    raw.unpack()
-    return raw
-
-
-@contextlib.contextmanager
-def _libraw_errors(dng: DngFacts | None) -> Iterator[None]:
-    try:
-        yield
-    except rawpy.LibRawError as error:
-        if dng and dng.is_jpeg_xl:
-            cause = "LibRaw cannot decode JPEG XL; save the DNG with lossless JPEG compression"
-        elif isinstance(error, rawpy.LibRawFileUnsupportedError):
-            cause = "not a picture that ccc reads (RAW, TIFF or PNG), or a damaged one"
-        elif isinstance(error, rawpy.LibRawIOError):
-            cause = CUT_SHORT
-        elif isinstance(error, rawpy.LibRawTooBigError):
-            cause = "the picture is over LibRaw's size limit"
-        elif isinstance(error, rawpy.LibRawUnsufficientMemoryError):
-            cause = "out of memory"
-        else:
-            cause = "its RAW data is damaged, or in a form that LibRaw cannot decode"
-        raise CccError(cause) from error

@@ -33,7 +33,9 @@ class Box:
         height, width = photo.valid.shape
         y, x = np.arange(height)[:, None] + 0.5, np.arange(width) + 0.5
         across = (x > self.left * width - margin) & (x < self.right * width + margin)
-        return across & (y > self.top * height - margin) & (y < self.bottom * height + margin)
+        down = (y > self.top * height - margin) & (y < self.bottom * height + margin)
+        covered: Mask = across & down
+        return covered
 
 
 def card_illuminant(photo: Photo, box: Box) -> Array:

@@ -10,6 +10,7 @@ import tifffile
 from ..core.errors import CccError, cause_of
 from .exif import Value, append_tags
 from .photo import Rendering, check_size
+from .rows import row_blocks
 from .stored import Stored
 
 _MAX_CHANNELS = 16
@@ -86,10 +87,15 @@ def _check_page(page: Any, file_size: int) -> None:
 def write_tiff(
     stream: BinaryIO, rendering: Rendering, tags: Mapping[str, Value], compress: bool
 ) -> None:
-    pixels = rendering.pixels
+    pixels, dtype = rendering.pixels, rendering.pixels.dtype.newbyteorder("<")
     tifffile.imwrite(
-        _WithoutDescriptor(stream),  # type: ignore[arg-type]
-        pixels,
+        stream,
+        # As bytes: NumPy's own writing would not say that the disk is full.
+        pixels
+        if compress
+        else (pixels[rows].astype(dtype, copy=False).tobytes() for rows in row_blocks(pixels)),
+        shape=pixels.shape,
+        dtype=dtype,
         byteorder="<",
         bigtiff=pixels.nbytes > 2**32 - 2**26,
         photometric="rgb",
@@ -105,11 +111,3 @@ def write_tiff(
         software=False,
     )
     append_tags(stream, tags)
-
-
-class _WithoutDescriptor:
-    """Keeps NumPy from writing through C stdio, whose errors do not say that the disk is full."""
-
-    def __init__(self, stream: BinaryIO) -> None:
-        self.write, self.seek, self.tell = stream.write, stream.seek, stream.tell
-        self.read, self.flush = stream.read, stream.flush

@@ -17,7 +17,7 @@ def _escape(content: object) -> str:
     return content if isinstance(content, Html) else html.escape(str(content))
 
 
-def tag(name: str, *children: object, **attributes: object) -> Html:
+def tag(name: str, /, *children: object, **attributes: object) -> Html:
     """An element. In attribute names, `class_` is class and `data_x` is data-x."""
     written = "".join(
         f' {key.rstrip("_").replace("_", "-")}="{html.escape(str(value))}"'

@@ -16,7 +16,9 @@ _MAX_BYTES = 64 * 2**20
 class Editor(Protocol):
     def sidecar_name(self, raw: Path) -> str: ...
 
-    def with_balance(self, existing: bytes | None, illuminant: Array, origin: Origin) -> bytes:
+    def with_balance(
+        self, existing: bytes | None, raw: Path, illuminant: Array, origin: Origin
+    ) -> bytes:
         """The sidecar's content, with all else in `existing` kept."""
 
     def caveats(self, raw: Path, origin: Origin) -> list[str]:
@@ -37,7 +39,9 @@ def write_sidecar(
     try:
         if start and not (start.is_file() and start.stat().st_size <= _MAX_BYTES):
             raise ValueError("it is not a file of a sidecar's size")
-        content = editor.with_balance(start and start.read_bytes(), illuminant, origin)
+        content = editor.with_balance(
+            start.read_bytes() if start else None, raw, illuminant, origin
+        )
     except (OSError, ValueError) as error:
         raise CccError(f"{start} cannot be parsed and is left alone: {cause_of(error)}") from error
     with whole_file(path, overwrite=overwrite, sync=start == path) as stream:

@@ -28,7 +28,7 @@ def sidecar_name(raw: Path) -> str:
     return f"{raw.name}.xmp"
 
 
-def with_balance(existing: bytes | None, illuminant: Array, origin: Origin) -> bytes:
+def with_balance(existing: bytes | None, raw: Path, illuminant: Array, origin: Origin) -> bytes:
     history = _History(Packet(existing, "darktable", _NAMESPACE))
     if origin.four_color:
         raise CccError("darktable sidecars are not written for four-color sensors")

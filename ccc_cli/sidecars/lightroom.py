@@ -14,7 +14,7 @@ def sidecar_name(raw: Path) -> str:
     return f"{raw.stem}.xmp"
 
 
-def with_balance(existing: bytes | None, illuminant: Array, origin: Origin) -> bytes:
+def with_balance(existing: bytes | None, raw: Path, illuminant: Array, origin: Origin) -> bytes:
     packet = Packet(existing, "crs", _NAMESPACE)
     if origin.color is None:
         raise CccError("it has no color matrix, so its light has no kelvin for Lightroom")

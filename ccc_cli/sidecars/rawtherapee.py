@@ -13,24 +13,21 @@ from .rawtherapee_cameras import installed_matrix
 
 _SECTION = "[White Balance]"
 _KELVIN_RANGE, _GREEN_RANGE = (1500, 60_000), (0.02, 10.0)
-# Its white is a black body up to 4,000 K and CIE daylight above. These cubics in 1000/T give x
-# and y for the CIE 1964 10° observer; they are least-squares fits to the spectra, within 0.0006.
-_BLACK_BODY = ((0.131379, -0.798758, 1.132725, 0.146882), (1.301247, -2.453606, 1.416702, 0.154759))
-_DAYLIGHT = ((-3.514533, 2.377101, 0.221617, 0.236399), (-6.56948, 2.601242, 0.319564, 0.244192))
+# Its white is a black body up to 4,000 K and CIE daylight above, but up to 6% bluer than the
+# CIE's tables give. These cubics in 1000/T are its x and y, fitted to gray frames that 5.9
+# rendered between 1,950 and 25,000 K.
+_BLACK_BODY = ((-0.42956, -0.13417, 0.88353, 0.17511), (1.23733, -2.37436, 1.39433, 0.15014))
+_DAYLIGHT = ((-3.74373, 2.45933, 0.20733, 0.23612), (-6.34046, 2.5641, 0.30793, 0.24016))
 
 
 def sidecar_name(raw: Path) -> str:
     return f"{raw.name}.pp3"
 
 
-def with_balance(existing: bytes | None, illuminant: Array, origin: Origin) -> bytes:
+def with_balance(existing: bytes | None, raw: Path, illuminant: Array, origin: Origin) -> bytes:
     if origin.four_color:
         raise CccError("RawTherapee sidecars are not written for four-color sensors")
-    matrix = installed_matrix(origin.metadata)
-    if matrix is None and origin.color is not None:
-        matrix = origin.color.matrix
-    # Without a matrix it takes the sensor's RGB for sRGB.
-    light = illuminant if matrix is None else XYZ_TO_SRGB @ np.linalg.solve(matrix, illuminant)
+    light = XYZ_TO_SRGB @ np.linalg.solve(_its_matrix(raw, origin), illuminant)
     kelvin, green = _temperature_and_green(light)
     settings = {
         "Enabled": "true",
@@ -47,6 +44,17 @@ def with_balance(existing: bytes | None, illuminant: Array, origin: Origin) -> b
 
 def caveats(raw: Path, origin: Origin) -> list[str]:
     return []
+
+
+def _its_matrix(raw: Path, origin: Origin) -> Array:
+    """The XYZ-to-camera matrix that RawTherapee will use for this file."""
+    if raw.suffix.lower() != ".dng" and (matrix := installed_matrix(origin.metadata)) is not None:
+        return matrix
+    if origin.color:
+        return origin.color.matrix
+    from ..files.libraw import implied_matrix
+
+    return implied_matrix(raw)
 
 
 def _temperature_and_green(light: Array) -> tuple[int, float]:

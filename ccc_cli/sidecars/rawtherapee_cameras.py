@@ -25,8 +25,6 @@ _FOLDERS = (
 
 
 def installed_matrix(metadata: Metadata) -> Array | None:
-    if metadata.text("Software").startswith("Adobe DNG Converter"):
-        return None  # it trusts the matrix in these files
     return _matrices().get(camera_key(metadata.camera))
 
 

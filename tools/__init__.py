@@ -1,0 +1,1 @@
+"""Scripts for developers: run them as `python -m tools.NAME`, or through make."""
