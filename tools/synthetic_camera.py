@@ -98,7 +98,7 @@ def write_dng(
     tifffile.imwrite(
         path,
         **layout,
-        photometric=34892 if pattern is None else 32803,
+        photometric=32803 if pattern is not None else 34892 if counts.ndim == 3 else 1,
         planarconfig="contig" if counts.ndim == 3 else None,
         subfiletype=0,
         metadata=None,

@@ -1,7 +1,6 @@
 """The command line. Commands import what they need when they run, so that help is instant."""
 
 import io
-import os
 import signal
 import sys
 import warnings
@@ -16,7 +15,7 @@ from .messages import say
 from .predict import predict
 from .train import train
 
-_FAILED, _INTERRUPTED, _TERMINATED, _PIPE_CLOSED = 1, 130, 143, 141
+_FAILED, _INTERRUPTED, _TERMINATED = 1, 130, 143
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -56,14 +55,4 @@ def run() -> int:
     except (OSError, MemoryError) as error:
         name = getattr(error, "filename", None) or "cannot go on"
         say(f"{name}: {cause_of(error)}")
-        _discard_output()
         return _FAILED
-    except SystemExit as stop:
-        if isinstance(stop.__context__, BrokenPipeError):  # click has silenced the streams
-            return _PIPE_CLOSED
-        raise
-
-
-def _discard_output() -> None:
-    """Or Python would try again to flush it on exit, and print that error too."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,11 +1,15 @@
 """Messages and progress, on stderr."""
 
+import os
 import re
 import sys
 from collections.abc import Iterable
 from typing import TypeVar
 
+from ..core.errors import FileError, cause_of
+
 Item = TypeVar("Item")
+_PIPE_CLOSED = 141  # what a shell reports for a command that SIGPIPE ended
 
 
 def printable(text: str) -> str:
@@ -16,10 +20,17 @@ def printable(text: str) -> str:
 def emit(line: str, *, to_stderr: bool = False) -> None:
     """Print a line at once, above any progress bar."""
     stream = sys.stderr if to_stderr else sys.stdout
-    if "tqdm" in sys.modules and stream.isatty():
-        sys.modules["tqdm"].tqdm.write(line, file=stream)
-    else:
-        print(line, file=stream, flush=True)
+    try:
+        if "tqdm" in sys.modules and stream.isatty():
+            sys.modules["tqdm"].tqdm.write(line, file=stream)
+        else:
+            print(line, file=stream, flush=True)
+    except OSError as error:
+        # Or Python would try to flush it again on exit, and print that error too.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        if isinstance(error, BrokenPipeError):
+            sys.exit(_PIPE_CLOSED)
+        raise FileError("standard output", cause_of(error)) from error
 
 
 def say(message: str) -> None:

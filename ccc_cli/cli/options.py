@@ -19,8 +19,8 @@ class Command(click.Command):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {}
         for parameter in self.get_params(ctx):
-            if record := parameter.get_help_record(ctx):
-                record = (record[0], getattr(parameter, "help", record[1]))  # without ranges
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
+                record = (record[0], parameter.help or "")  # without ranges
                 sections.setdefault(getattr(parameter, "section", "Options"), []).append(record)
         for title, records in sections.items():
             with formatter.section(title):

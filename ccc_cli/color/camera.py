@@ -17,7 +17,7 @@ def is_believable(matrix: Array) -> bool:
     if matrix.shape != (3, 3) or not np.isfinite(matrix).all():
         return False
     white = matrix @ D65
-    is_diagonal = np.allclose(matrix, np.diag(np.diag(matrix)))
+    is_diagonal = np.allclose(matrix, np.diag(np.diag(matrix)), atol=1e-3 * abs(white[1]))
     if is_diagonal or white.min() <= 0 or white.max() > 10 * white.min():
         return False
     return bool(np.linalg.cond(matrix / white[:, None]) < 30)
@@ -64,10 +64,11 @@ class CameraColor:
 
     def warmed(self, illuminant: Array, mired: float) -> Array:
         """The light to divide by so that the picture comes out `mired` warmer."""
-        kelvin, _ = self.kelvin_tint(illuminant) or (DAYLIGHT_KELVIN, 0.0)
+        kelvin, tint = self.kelvin_tint(illuminant) or (DAYLIGHT_KELVIN, 0.0)
         # Assuming a bluer light warms the picture. Past 2,000 K a camera's blue can reach zero.
         start, end = np.clip([1e6 / kelvin, 1e6 / kelvin - mired], MIRED_RANGE[0], 500)
-        before, after = (np.maximum(self.illuminant(1e6 / m, 0), 0.01) for m in (start, end))
+        tint = min(max(tint, -20), 20)
+        before, after = (np.maximum(self.illuminant(1e6 / m, tint), 0.01) for m in (start, end))
         return unit(illuminant * after / before)
 
     def balanced_to_srgb(self) -> Array:

@@ -10,6 +10,7 @@ WEAK = 0.3
 _HALF_SPREAD = 0.12
 # A frame whose colors spread less than this in log-chroma is all one color.
 _ONE_COLOR = 0.035
+_ENOUGH_SHARE = 0.05  # of the pixels
 _BLOCK = 4
 
 
@@ -27,9 +28,11 @@ def chroma_spread(views: Array) -> float:
     return float(np.sqrt(np.average((offsets**2).sum(axis=0), weights=weights)))
 
 
-def variety(spread: float) -> float:
-    """Near 0 for a one-color frame, where paint and light cannot be told apart; else near 1."""
-    return spread**3 / (spread**3 + _ONE_COLOR**3)
+def richness(views: Array) -> float:
+    """Near 1 if there is enough to go on. Near 0 for a frame that is nearly all masked, or all of
+    one color, where paint and light cannot be told apart."""
+    spread, share = chroma_spread(views), np.count_nonzero(views[1]) / views[1].size
+    return spread**3 / (spread**3 + _ONE_COLOR**3) * min(1.0, float(share) / _ENOUGH_SHARE)
 
 
 def variance_to_confidence(variance: float) -> float:

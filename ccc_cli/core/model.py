@@ -7,14 +7,14 @@ import numpy as np
 
 from .arrays import Array
 from .chroma import rgb_to_uv, unit, uv_to_rgb
-from .confidence import chroma_spread, variance_to_confidence, variety
+from .confidence import richness, variance_to_confidence
 from .errors import CccError
 from .provenance import Provenance
 from .reference import Sensor, camera_key, map_colors, matrix_to_mapping
 from .scorer import Scorer
 from .views import make_views
 
-_LEAST_USABLE_SHARE = 0.005
+_LEAST_USABLE_PIXELS = 4
 # A camera's matrix misplaces its daylight a little, and the prior with it. So for a camera that
 # training never saw, the scorer without a prior has this much say.
 _GENERAL_SHARE = 0.2
@@ -61,34 +61,33 @@ class Model:
         """Find the light of linear pixels (height, width, 3) that are zero where masked."""
         views = make_views(picture, self.size, self.squashed)
         check_usable(views[1])
-        light, variance = self.general.locate(views)
-        colorfulness = variety(chroma_spread(views))
+        evidence = richness(views)
         notes = self.provenance.camera_warnings(sensor.camera)
         mapping = self.mapping_for(sensor)
+        # As a second opinion, one view is enough.
+        light, variance = self.general.locate(views if mapping is None else views[:, :1])
         if self.calibrated is None or mapping is None:
             novelty = min(self.general.novelty(light), float(np.linalg.norm(light)))
             variance += max(0, novelty - _FAMILIAR_WITHOUT_MATRIX) ** 2
-            return Estimate(
-                uv_to_rgb(light), variance_to_confidence(variance) * colorfulness, notes
-            )
+            return Estimate(uv_to_rgb(light), variance_to_confidence(variance) * evidence, notes)
 
         mapped = np.maximum(unit(mapping @ uv_to_rgb(light)), 1e-3)
         novelty = self.calibrated.novelty(rgb_to_uv(mapped))
         found, found_variance = self.calibrated.locate(map_colors(mapping, views))
         own = np.linalg.solve(mapping, uv_to_rgb(found))
         # A one-color frame points at a foreign light too, but proves nothing.
-        is_foreign = novelty * colorfulness > _FOREIGN + np.sqrt(variance)
+        is_foreign = novelty * evidence > _FOREIGN + np.sqrt(variance)
         if is_foreign or own.min() <= 0:
             notes += ("the light is unlike any usual one, or the color matrix does not fit",)
         else:
-            share = 0.0 if self.provenance.knows(sensor.camera) else _GENERAL_SHARE * colorfulness
+            share = 0.0 if self.provenance.knows(sensor.camera) else _GENERAL_SHARE * evidence
             gap = light - rgb_to_uv(own)
             light = rgb_to_uv(own) + share * gap
             variance = (variance + found_variance + float(gap @ gap)) / 2
         variance += max(0, novelty - _FAMILIAR) ** 2
-        return Estimate(uv_to_rgb(light), variance_to_confidence(variance) * colorfulness, notes)
+        return Estimate(uv_to_rgb(light), variance_to_confidence(variance) * evidence, notes)
 
 
 def check_usable(plane: Array) -> None:
-    if np.count_nonzero(plane) < max(4, _LEAST_USABLE_SHARE * plane.size):
+    if np.count_nonzero(plane) < _LEAST_USABLE_PIXELS:
         raise CccError("no usable pixels: nearly all are clipped, black or masked")

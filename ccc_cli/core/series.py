@@ -67,8 +67,8 @@ def smooth(lights: Array, variances: Array, window: int) -> Array:
 
 
 def _running_median(values: Array, before: int, after: int) -> Array:
-    padded = np.pad(values, ((before, after), (0, 0)), constant_values=np.nan)
-    medians: Array = np.nanmedian(sliding_window_view(padded, before + after + 1, axis=0), axis=-1)
+    padded = np.pad(values, ((before, after), (0, 0)), mode="reflect")
+    medians: Array = np.median(sliding_window_view(padded, before + after + 1, axis=0), axis=-1)
     return medians
 
 

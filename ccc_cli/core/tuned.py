@@ -37,17 +37,17 @@ class TunedSettings:
     readout: str = "mean"
     prior: bool = True
     warm_bank: bool = True
-    dropout: float = 0.2
+    dropout: float = 0.15
     variants: int = 3  # of each picture, the first being the picture as it is
-    sensor_spread: float = 0.1
+    sensor_spread: float = 0.1  # tripled without a matrix, to cover sRGB and its like too
     calibration_spread: float = 0.02
-    rate: float = 0.2
+    rate: float = 0.3
     penalty: float = 0.03  # against the summed loss, so it fades as the set grows
-    epochs: float = 60
-    most_steps: int = 8000
+    epochs: float = 50
+    most_steps: int = 6000
 
 
-ADAPTING = TunedSettings(calibration_spread=0, rate=0.02, penalty=1.0, epochs=40)
+ADAPTING = TunedSettings(calibration_spread=0, rate=0.01, penalty=3.0, epochs=40)
 
 
 def blank_scorer(calibrated: bool, settings: TunedSettings) -> Scorer:
@@ -110,6 +110,7 @@ def _samples(
 ) -> tuple[Array, Array]:
     """Every variant's pyramids, and its light as an offset from the histograms' center."""
     variants = max(1, min(settings.variants, _MOST_SAMPLES // len(examples)))
+    sensor_spread = settings.sensor_spread * (3 if layout.center is None else 1)
     shape = (len(examples), variants)
     features = np.empty((*shape, len(layout.channels), layout.pyramid.cells), np.float32)
     targets = np.empty((*shape, 2), np.float32)
@@ -119,7 +120,7 @@ def _samples(
             views, mix = whole, mapping
             if variant:
                 views = augment.reframe(whole, random)
-                mix = mix @ augment.other_sensor(example.illuminant, settings.sensor_spread, random)
+                mix = mix @ augment.other_sensor(example.illuminant, sensor_spread, random)
                 mix = augment.miscalibration(settings.calibration_spread, random) @ mix
             histograms, center = layout.histograms(map_colors(mix, views))
             features[index, variant] = layout.pyramid.build(histograms)

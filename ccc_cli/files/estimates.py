@@ -52,10 +52,11 @@ class SavedEstimates:
         if not rows:
             raise CccError(f"{self._path} has no estimate for it")
 
-        def likeness(row: Row) -> tuple[bool, int]:
+        def likeness(row: Row) -> tuple[bool, int, bool]:
             matches = map(str.__eq__, _parts(row.text("file"))[::-1], wanted[::-1])
             ending = list(takewhile(bool, matches))
-            return os.path.abspath(row.text("file")) == os.path.abspath(picture), len(ending)
+            is_same = os.path.abspath(row.text("file")) == os.path.abspath(picture)
+            return is_same, len(ending), len(ending) == len(_parts(row.text("file")))
 
         best = max(map(likeness, rows))
         row, *rivals = (row for row in rows if likeness(row) == best)

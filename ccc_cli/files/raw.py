@@ -170,6 +170,13 @@ class RawSource:
             pixels[rows] = counts[rows] @ matrix.T
         return Rendering(pixels, spaces.LINEAR_SRGB, None)
 
+    def _demosaic(self, name: str) -> rawpy.DemosaicAlgorithm:
+        pattern, sizes = self._raw.raw_pattern, self._raw.sizes
+        # LibRaw's own X-Trans method refuses a picture smaller than one of its tiles.
+        if pattern is not None and len(pattern) == 6 and min(sizes.height, sizes.width) < 512:
+            return rawpy.DemosaicAlgorithm.VNG
+        return _DEMOSAICS[name]
+
     def _develop(
         self,
         gains: Array,
@@ -183,7 +190,7 @@ class RawSource:
         black = self._options.black_level
         with libraw.errors_explained(None):
             pixels = self._raw.postprocess(
-                demosaic_algorithm=_DEMOSAICS[options.demosaic],
+                demosaic_algorithm=self._demosaic(options.demosaic),
                 half_size=options.half_size,
                 user_wb=[*gains.tolist(), float(gains[1])][:4],
                 user_black=None if black is None else round(black),

@@ -1,0 +1,146 @@
+import json
+from datetime import datetime, timedelta
+
+import numpy as np
+import pytest
+
+from ccc_cli.core.chroma import angular_error, rgb_to_uv
+from tests.support import CARD, DAYLIGHT, TUNGSTEN, as_option, ccc, degrees, dng, lit, records, tiff
+from tools.synthetic_camera import COLOR
+
+
+def clock(seconds):
+    return (datetime(2026, 5, 1, 18) + timedelta(seconds=seconds)).strftime("%Y:%m:%d %H:%M:%S")
+
+
+def lights(found):
+    return np.array([record["illuminant"] for record in found])
+
+
+def framed(light, seed):
+    """One of many different shots in a place."""
+    top, left = np.random.default_rng(seed).integers((100, 160))
+    return lit(light, "village", seed)[top : top + 140, left : left + 200]
+
+
+def test_pooling_beats_estimating_each_alone(tmp_path):
+    for seed in range(12):
+        dng(tmp_path / f"{seed}.dng", framed(DAYLIGHT, seed))
+    alone, pooled = (lights(records("predict", tmp_path, *o)) for o in ((), ("--series", "shoot")))
+    assert not np.ptp(pooled, axis=0).any()
+    assert degrees(pooled[0], DAYLIGHT) < angular_error(alone, DAYLIGHT).mean()
+
+
+def test_a_time_lapse_loses_its_flicker_and_keeps_its_lamp(tmp_path):
+    random, count, lamp = np.random.default_rng(0), 70, 45
+    truth = [COLOR.illuminant(1e6 / (170 + i + 110 * (i >= lamp)), 5) for i in range(count)]
+    names = random.permutation(count)  # only the clock gives the order
+    for index, light in enumerate(truth):
+        frame = lit(light, "still_life", noise=0)
+        top, left = random.integers((170, 290))
+        frame[top : top + 70, left : left + 70] *= random.uniform(0.3, 1, 3)  # a passer-by
+        dng(tmp_path / f"{names[index]:02}.dng", frame, taken=clock(20 * index))
+    alone, smoothed = (
+        rgb_to_uv(lights(records("predict", tmp_path, *options))[names]) - rgb_to_uv(truth)
+        for options in ((), ("--series", "smooth"))
+    )
+    # Second differences leave out the model's slowly changing bias, which does not flicker.
+    before, after = (
+        np.linalg.norm([*np.diff(each[:lamp], 2, axis=0), *np.diff(each[lamp:], 2, axis=0)])
+        for each in (alone, smoothed)
+    )
+    assert after < before / 3
+    lamp_size = np.linalg.norm(rgb_to_uv(truth[lamp]) - rgb_to_uv(truth[lamp - 1]))
+    assert np.linalg.norm(smoothed - alone, axis=1).max() < 0.1 * lamp_size
+
+
+def test_runs_split_by_time_light_and_camera(tmp_path):
+    shots = [(DAYLIGHT, 0, "A"), (TUNGSTEN, 60, "A"), (TUNGSTEN, 7200, "A"), (TUNGSTEN, 60, "B")]
+    for run, (light, start, model) in enumerate(shots):
+        for index in range(3):
+            picture = lit(light, seed=3 * run + index)
+            dng(tmp_path / f"{run}{index}.dng", picture, taken=clock(start + index), model=model)
+    found = lights(records("predict", tmp_path, "--series", "runs")).reshape(4, 3, 3)
+    assert not np.ptp(found, axis=1).any()
+    assert len(np.unique(found[:, 0], axis=0)) == 4
+    assert angular_error(found[:, 0], [shot[0] for shot in shots]).max() < 2
+    assert len(np.unique(lights(records("predict", tmp_path, "--series", "shoot")), axis=0)) == 2
+
+
+def test_a_resumed_series_gets_the_same_balance(tmp_path):
+    for seed in range(3):
+        dng(tmp_path / f"in/{seed}.dng", framed(DAYLIGHT, seed))
+    arguments = ("correct", tmp_path / "in", "-o", tmp_path / "out", "--series", "shoot")
+    first = records(*arguments)
+    (tmp_path / "out/1.tif").unlink()
+    assert records(*arguments)[1] == first[1]
+
+
+def test_a_reference_serves_its_own_camera_only(tmp_path):
+    reference = dng(tmp_path / "card.dng")
+    shots = [dng(tmp_path / "a.dng", lit(DAYLIGHT)), dng(tmp_path / "b.dng", model="Other")]
+    same, other = records("predict", *shots, "--reference", reference, "--card", CARD, status=1)
+    assert degrees(same["illuminant"], TUNGSTEN) < 0.1
+    assert "camera" in other["message"]
+    (copied,) = records("predict", shots[0], "--reference", reference)
+    assert copied["illuminant"] == records("predict", reference)[0]["illuminant"]
+    assert "several cameras" in ccc("predict", *shots, "--illuminant", "1,2,1").stderr
+
+
+@pytest.mark.parametrize("form", ["csv", "json", "jsonl"])
+def test_saved_estimates_are_applied_even_after_a_move(tmp_path, form):
+    dng(tmp_path / "=1+1.dng")
+    dng(tmp_path / "sub/=1+1.dng", lit(DAYLIGHT))
+    saved = ccc("predict", ".", "-r", "--format", form, cwd=tmp_path).stdout
+    assert "\n=" not in saved
+    (tmp_path / "saved").write_text(saved)
+    expected = lights(records("predict", tmp_path, "-r"))
+    found = records(
+        "correct", tmp_path, "-r", "-o", tmp_path / "out", "--estimates", tmp_path / "saved"
+    )
+    assert lights(found) == pytest.approx(expected, abs=1e-7)
+    assert [record["message"] for record in found] == [None, None]
+
+
+def test_edited_estimates(tmp_path):
+    for name in "abcde":
+        dng(tmp_path / f"{name}.dng")
+    a, b, c, d, _ = records("predict", tmp_path)
+    a["illuminant"] = [2, 4, 4]
+    b.update(illuminant=None, multipliers=None, kelvin=4000, tint=12)
+    c["illuminant"] = [1, 0, 1]
+    d["camera"] = "Other"
+    (tmp_path / "saved.json").write_text(json.dumps([a, b, c, d]))
+    a, b, *failed = records("predict", tmp_path, "--estimates", tmp_path / "saved.json", status=1)
+    assert a["multipliers"] == [2, 1, 1]
+    assert "differing" in a["message"]
+    assert (b["kelvin"], b["tint"]) == (4000, 12)
+    for record, cause in zip(failed, ("record 3", "Other", "no estimate"), strict=True):
+        assert cause in record["message"]
+
+
+def test_strength_and_warmth(tmp_path):
+    raw, scan = dng(tmp_path / "a.dng"), tiff(tmp_path / "a.tif")
+    known = ("--illuminant", as_option(TUNGSTEN))
+    half, scan_half = records("predict", raw, scan, *known, "--strength", 0.5)
+    assert degrees(half["illuminant"], np.sqrt(TUNGSTEN * DAYLIGHT)) < 0.01
+    assert degrees(scan_half["illuminant"], np.sqrt(TUNGSTEN)) < 0.01
+    (warmer,) = records("predict", raw, "--illuminant", "4000K", "--warmth", 50)
+    assert warmer["kelvin"] == pytest.approx(5000, abs=5)
+    red, _, blue = records("predict", scan, "--illuminant", "1,1,1", "--warmth", 20)[0][
+        "multipliers"
+    ]
+    assert red > 1 > blue
+
+
+def test_weak_estimates_are_flagged_and_can_fall_back(tmp_path):
+    wall = np.linspace(0.3, 0.8, 240)[:, None, None] * np.ones((240, 360, 3)) * [0.7, 0.6, 0.1]
+    dng(tmp_path / "a.dng", wall, as_shot=DAYLIGHT)
+    dng(tmp_path / "b.dng", wall)
+    dng(tmp_path / "c.dng", as_shot=DAYLIGHT)
+    assert "weak estimate" in records("predict", tmp_path)[0]["message"]
+    a, b, c = records("predict", tmp_path, "--min-confidence", 0.3)
+    assert degrees(a["illuminant"], DAYLIGHT) < 0.01
+    assert "used the as-shot" in a["message"]
+    assert "no as-shot" in b["message"]
+    assert degrees(c["illuminant"], TUNGSTEN) < 2
