@@ -50,12 +50,13 @@ class Shot:
 class Labels:
     rows: list[tuple[str, Label]]  # each with its dataset's name
     files: list[Path]  # everything that is read
+    notes: list[str]
 
 
 def collect_labels(
     datasets: Sequence[Path], source: str, complain: Callable[[FileError], None]
 ) -> Labels:
-    rows, files = [], []
+    rows, files, notes = [], [], []
     firsts: dict[object, Label] = {}
     for dataset in datasets:
         try:
@@ -74,7 +75,8 @@ def collect_labels(
             else:
                 complain(FileError(label.where, f"{label.path.name} has a label at {first.where}"))
         files += found.files + [label.path for label in found.labels]
-    return Labels(rows, files)
+        notes += found.notes
+    return Labels(rows, files, notes)
 
 
 def load_shots(

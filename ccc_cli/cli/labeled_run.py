@@ -49,6 +49,8 @@ class LabeledRun:
     ) -> list[Shot]:
         """Read the sets for a model of this size and shape, once the outputs are known safe."""
         labels = collect_labels(self.datasets, self.labels, self._complain)
+        for note in labels.notes:
+            say(note)
         for output in filter(None, outputs):
             refuse_to_replace(output, [*labels.files, *([model] if model else [])])
         reading = Reading(self.options.for_size(reads[0]), *reads, with_baselines)

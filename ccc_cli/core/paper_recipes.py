@@ -25,6 +25,7 @@ class PaperSettings:
     """What the paper leaves open."""
 
     penalty: float = 1e-3  # lambda, against the summed error in radians
+    level_gain: float = 4.0
     window: int = 112
     epochs: int = 50
     lbfgs_steps: int = 100
@@ -39,7 +40,16 @@ def train_paper_scorer(
     # Wide enough for every training light, in steps that keep the pyramid's levels aligned.
     window = min(256, max(settings.window, 16 * int(np.ptp(lights, axis=0).max() / 0.4 + 2)))
     channels = tuple(PAPER_CHANNELS)[: 4 if extent == "ext" else 1]
-    layout = Layout(channels, 256, 0.025, window, levels=7, bilinear=False, center=(u, v))
+    layout = Layout(
+        channels,
+        256,
+        0.025,
+        window,
+        levels=7,
+        level_gain=settings.level_gain,
+        bilinear=False,
+        center=(u, v),
+    )
     if training == "disc":
         filters = _discriminative(examples, layout, size, seed, settings)
     else:

@@ -61,8 +61,8 @@ class Provenance:
         return bool((gaps < _SAME_LIGHT).any())
 
     def knows(self, camera: str | None) -> bool:
-        if camera is None and self.made_for:
-            return True
+        if camera is None:  # a bare file is taken to be from the model's only camera
+            return self.made_for is not None or len(self.cameras) == 1
         return camera_key(camera) in map(camera_key, self.cameras)
 
     def camera_warnings(self, camera: str | None) -> tuple[str, ...]:

@@ -15,8 +15,6 @@ from .arrays import Array
 
 KERNEL = 5
 _MARGIN = KERNEL - 1
-# Halving keeps the L2 norm of a smooth histogram, so that one penalty suits all levels.
-_GAIN_PER_AXIS = np.sqrt(2.0)
 
 
 def _bilinear(size: int) -> Array:
@@ -45,10 +43,11 @@ class Pyramid:
     """The geometry of filtering `bins`-wide histograms and scoring their central `window`.
 
     A kernel is correlated with its level, not flipped: entry (i, j) weighs the colors that lie
-    (i - 2, j - 2) cells from the candidate illuminant.
+    (i - 2, j - 2) cells from the candidate illuminant. Each halving multiplies by `gain`, which
+    decides how one penalty falls on the levels: 4 keeps a histogram's sum, and 2 its L2 norm.
     """
 
-    def __init__(self, bins: int, window: int, levels: int) -> None:
+    def __init__(self, bins: int, window: int, levels: int, gain: float) -> None:
         self.bins, self.window = bins, window
         first = (bins - window) // 2
         down = np.eye(bins)
@@ -58,7 +57,7 @@ class Pyramid:
         for level in range(levels):
             if level:
                 doubling = _bilinear(len(down) // 2)
-                down = doubling.T @ down * (_GAIN_PER_AXIS / 2)
+                down = doubling.T @ down * (np.sqrt(gain) / 2)
                 up = up @ doubling @ _blur(len(down))
             reached = np.flatnonzero(up.any(axis=0))
             low, high = reached[0], reached[-1] + 1
@@ -147,5 +146,5 @@ def _shifted(products: Array, side: int) -> Array:
 
 
 @cache
-def pyramid_for(bins: int, window: int, levels: int) -> Pyramid:
-    return Pyramid(bins, window, levels)
+def pyramid_for(bins: int, window: int, levels: int, gain: float) -> Pyramid:
+    return Pyramid(bins, window, levels, gain)

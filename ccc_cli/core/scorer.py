@@ -20,13 +20,14 @@ class Layout:
     bin_size: float
     window: int  # the central bins that are candidates for the light
     levels: int
+    level_gain: float
     bilinear: bool
     # None centers them on each picture's own mean color, which assumes nothing about the sensor.
     center: tuple[float, float] | None
 
     @property
     def pyramid(self) -> Pyramid:
-        return pyramid_for(self.bins, self.window, self.levels)
+        return pyramid_for(self.bins, self.window, self.levels, self.level_gain)
 
     @property
     def axis(self) -> Array:

@@ -34,7 +34,6 @@ class TunedSettings:
 
     channels: tuple[str, ...] = tuple(CUE_CHANNELS)
     bilinear: bool = True
-    readout: str = "mean"
     prior: bool = True
     warm_bank: bool = True
     dropout: float = 0.15
@@ -52,7 +51,7 @@ ADAPTING = TunedSettings(calibration_spread=0, rate=0.01, penalty=3.0, epochs=40
 
 def blank_scorer(calibrated: bool, settings: TunedSettings) -> Scorer:
     center = _CENTER if calibrated else None
-    layout = Layout(settings.channels, 96, 0.04, 48, 4, settings.bilinear, center)
+    layout = Layout(settings.channels, 96, 0.04, 48, 4, 2.0, settings.bilinear, center)
     gates = [np.ones((layout.window, layout.window))]
     if calibrated and settings.warm_bank:
         # A second bank counts for warm candidates and against cool ones: the things found under
@@ -64,7 +63,7 @@ def blank_scorer(calibrated: bool, settings: TunedSettings) -> Scorer:
     )
     prior = np.zeros_like(gates[0], np.float32)
     no_lights = np.zeros((0, 2))
-    return Scorer(layout, filters, np.array(gates, np.float32), prior, settings.readout, no_lights)
+    return Scorer(layout, filters, np.array(gates, np.float32), prior, "mean", no_lights)
 
 
 def fit_scorer(

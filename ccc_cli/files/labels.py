@@ -15,7 +15,7 @@ from ..core.reference import camera_key
 from .locate import Locator, pictures_in
 from .regions import Box, parse_polygons
 from .tables import FILE_AND_LIGHT, Columns, Row, checked_light, parse_table
-from .text import decimal_mark, name_key, parse_json, parse_number, read_text, tidy
+from .text import decimal_mark, is_utf8, name_key, parse_json, parse_number, read_text, tidy
 
 _CARD = ("card_left", "card_top", "card_right", "card_bottom")
 _COLUMNS: Columns = {
@@ -56,6 +56,7 @@ class LabelSet:
     name: str
     labels: list[Label] = field(default_factory=list)
     problems: list[FileError] = field(default_factory=list)  # one for each bad row
+    notes: list[str] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)  # what was read
 
 
@@ -93,12 +94,15 @@ def _read_rows(
 ) -> None:
     """Pass each row to `take`, and note the ones that it refuses."""
     try:
-        present, rows = parse_table(read_text(path), columns)
+        text = read_text(path)
+        present, rows = parse_table(text, columns)
         if missing := needed(present):
             raise CccError(f"it needs the columns {missing}")
     except CccError as error:
         raise FileError(path, cause_of(error)) from error
     found.files.append(path)
+    if not is_utf8(text):
+        found.notes.append(f"{path}: it is not UTF-8, and was read as Windows-1252")
     for row in rows:
         where = f"{path}, line {row.line}"
         try:

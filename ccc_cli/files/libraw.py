@@ -11,8 +11,8 @@ from ..color.spaces import XYZ_TO_SRGB
 from ..core.arrays import Array
 from ..core.errors import CccError
 from .dng import CUT_SHORT, DngFacts
-from .metadata import is_utf8
 from .photo import check_size
+from .text import is_utf8
 
 
 def unpack(path: Path) -> rawpy.RawPy:

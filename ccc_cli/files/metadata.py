@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from .exif import ASCII, RATIONAL, SRATIONAL, TAGS, Value, pack_value
+from .text import is_utf8
 
 # Keeps the whole block within a JPEG's 64 KB segment.
 _MAX_VALUE_BYTES = 2000
@@ -109,8 +110,3 @@ def _bigtiff_tags(path: Path) -> Iterator[tuple[str, Value]]:
         if name in TAGS:
             numbers = (value,) if isinstance(value, int) else value
             yield name, value if isinstance(value, str) else tuple(numbers)
-
-
-def is_utf8(name: str) -> bool:
-    """False for a file name in a legacy code page, which the C libraries' bindings refuse."""
-    return not any("\ud800" <= character <= "\udfff" for character in name)

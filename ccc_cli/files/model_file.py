@@ -154,13 +154,16 @@ def _scorer(name: str, fields: Mapping[str, Any], arrays: Mapping[str, Array]) -
     _require(2 <= window <= bins <= 512 and 1 <= levels <= 9 and bins % 2 ** (levels - 1) == 0)
     _require(0 < len(channels) <= 32 and set(channels) <= {*PAPER_CHANNELS, *CUE_CHANNELS})
     _require(1e-3 <= fields["bin_size"] <= 0.2 and fields["readout"] in ("argmax", "mean"))
+    _require(1 <= fields["level_gain"] <= 4)
     center = None
     if fields["center"] is not None:
         u, v = _numbers(fields["center"], 2).tolist()
         _require(max(abs(u), abs(v)) < 10)
         center = (u, v)
     bilinear = _typed(fields["bilinear"], bool)
-    layout = Layout(channels, bins, fields["bin_size"], window, levels, bilinear, center)
+    layout = Layout(
+        channels, bins, fields["bin_size"], window, levels, fields["level_gain"], bilinear, center
+    )
     filters = _numbers(arrays[f"{name}_filters"], -1, levels, len(channels), KERNEL, KERNEL)
     gates = _numbers(arrays[f"{name}_gates"], len(filters), window, window)
     prior = _numbers(arrays[f"{name}_prior"], window, window)

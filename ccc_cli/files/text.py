@@ -19,6 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _LOOKS_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
@@ -41,12 +42,10 @@ def decode_text(data: bytes) -> str:
     if encoding == "utf-8" and data[:200].count(0) > len(data[:200]) // 3:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
-        text = data.decode(encoding)
+        # Bytes of a legacy code page are kept as they are, like those of a file name.
+        text = data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "strict")
     except UnicodeDecodeError:
-        if encoding != "utf-8":
-            raise CccError(f"it is cut short or not valid {encoding}") from None
-        # The guess cannot mislead: it affects only names, and each must match a file.
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+        raise CccError(f"it is cut short or not valid {encoding}") from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise CccError("it is not a text file")
@@ -60,14 +59,19 @@ def parse_json(text: str) -> Any:
         raise CccError(f"it is not valid JSON ({cause_of(error)})") from error
 
 
+def is_utf8(text: str) -> bool:
+    """False for text or a file name that came in a legacy code page."""
+    return not re.search("[\udc80-\udcff]", text)
+
+
 def tidy(text: str) -> str:
-    """Trim all kinds of space, and the invisible marks that pasting leaves."""
-    return re.sub("[\u200b\u200e\u200f\u2060\ufeff]", "", text).strip()
+    """Trim all kinds of space and invisible marks. Legacy bytes are read as Windows-1252."""
+    return re.sub("[\u200b\u200e\u200f\u2060\ufeff]", "", text.translate(_WESTERN)).strip()
 
 
 def name_key(name: str) -> str:
     """Equal for the file names that Windows or macOS takes to be the same."""
-    return unicodedata.normalize("NFC", name.replace("\u00a0", " ")).casefold()
+    return unicodedata.normalize("NFC", name.translate(_WESTERN).replace("\u00a0", " ")).casefold()
 
 
 def natural_key(name: str) -> list[tuple[str, int]]:
