@@ -30,7 +30,8 @@ _DAYLIGHT_PRESET = camera.COLOR.illuminant(5500, 10)
 
 def _sixteen_bits(pixels: Array) -> Array:
     # Twelve bits of precision keep the files small.
-    return (np.rint(pixels.clip(0, 1) * 4095).astype(np.uint16) * 16).astype(np.uint16)
+    codes: Array = np.rint(pixels.clip(0, 1) * 4095).astype(np.uint16) << 4
+    return codes
 
 
 def _write_csv(path: Path, rows: list[list[object]]) -> None:

@@ -1,0 +1,41 @@
+PYTHON ?= python3
+# The folder that holds the labeled sets; see docs/bundled-model.md.
+DATA ?= ../shared/data
+BIN := .venv/bin
+TOOL := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m
+
+.PHONY: demo test lint model samples accuracy bench
+
+demo: .venv/installed
+	$(BIN)/ccc correct sample_data/photos -o out --overwrite --report out/report.html
+	@echo "The pictures are in out/. Open out/report.html to see before and after."
+
+test: .venv/installed-dev
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(TOOL) pytest -n auto --dist worksteal
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+model: .venv/installed
+	$(BIN)/ccc train $(DATA)/gehler64 $(DATA)/gehler48 $(DATA)/nus8 $(DATA)/inteltau \
+		$(DATA)/imx135 -o ccc_cli/models/bundled.npz
+
+samples: .venv/installed
+	$(TOOL) tools.render_samples
+
+accuracy: .venv/installed
+	$(TOOL) tools.accuracy $(DATA) $(TABLES)
+
+bench: .venv/installed
+	$(TOOL) tools.bench $(TABLES)
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+.venv/installed-dev: .venv/installed
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	@touch $@

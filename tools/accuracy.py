@@ -1,0 +1,236 @@
+"""Measure every figure in docs/accuracy.md: python -m tools.accuracy DATA [TABLE...]"""
+
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache, partial
+from pathlib import Path
+
+import numpy as np
+
+from ccc_cli.batch.datasets import Reading, Shot, collect_labels, load_shots
+from ccc_cli.batch.experiments import Crew, adapt_if_better, cross_validate, try_model
+from ccc_cli.batch.resources import usable_cores
+from ccc_cli.cli.messages import progress
+from ccc_cli.core.arrays import Array
+from ccc_cli.core.channels import PAPER_CHANNELS
+from ccc_cli.core.example import Example
+from ccc_cli.core.metrics import Stats
+from ccc_cli.core.model import Model
+from ccc_cli.core.training import Recipe, train
+from ccc_cli.core.tuned import TunedSettings
+from ccc_cli.files.model_file import load_model
+from ccc_cli.files.photo import ReadOptions
+from ccc_cli.report.results import Evaluation, Trial
+
+from .doc_tables import publish
+from .stability import size_rows
+
+CREW = Crew(usable_cores(), progress)
+TUNED = Recipe()
+PAGE = "accuracy.md"
+# From the paper's tables 1 and 2: mean, median, worst 25%.
+PAPER_GEHLER = {
+    "disc+ext": "1.95 / 1.22 / 4.76",
+    "disc+simp": "2.48 / 1.52 / 6.26",
+    "gen+ext": "3.24 / 2.33 / 6.88",
+    "gen+simp": "3.57 / 2.62 / 7.74",
+    "gray-world": "6.36 / 6.28 / 10.58",
+    "white-patch": "7.55 / 5.68 / 16.12",
+    "shades-of-gray": "4.93 / 4.01 / 10.20",
+    "gray-edge-1": "5.33 / 4.52 / 10.03",
+    "gray-edge-2": "5.13 / 4.44 / 9.26",
+}
+PAPER_NUS = "2.38 / 1.48 / 5.85"
+
+
+def refuse(problem: Exception) -> None:
+    raise SystemExit(str(problem))
+
+
+@cache
+def shots(folder: Path, reads: tuple[int, bool] = TUNED.reads) -> list[Shot]:
+    reading = Reading(ReadOptions(), *reads, with_baselines=True)
+    labels = collect_labels([folder], "auto", refuse)
+    return load_shots(labels, reading, CREW.workers, progress, refuse)
+
+
+def examples(chosen: Sequence[Shot]) -> list[Example]:
+    return [shot.example for shot in chosen]
+
+
+def without_matrices(chosen: Sequence[Shot]) -> list[Shot]:
+    return [
+        replace(s, example=replace(s.example, sensor=replace(s.example.sensor, matrix=None)))
+        for s in chosen
+    ]
+
+
+def folds(folder: Path, recipe: Recipe = TUNED, per_camera: bool = False) -> Evaluation:
+    trainer = partial(train, recipe=recipe)
+    trials = cross_validate(trainer, shots(folder, recipe.reads), 0, per_camera, CREW)
+    return Evaluation(trials, per_camera)
+
+
+def figures(stats: Stats, names: Sequence[str] = ("mean", "median", "worst25")) -> str:
+    return " / ".join(f"{stats[name]:.2f}" for name in names)
+
+
+def brief(trials: list[Trial], method: str = "ccc") -> str:
+    return figures(Evaluation(trials).stats()[method], ("mean", "median"))
+
+
+def confident_share(result: Evaluation) -> float:
+    """The mean error of the more confident half, over that of the other half."""
+    order = np.argsort([trial.confidence for trial in result.trials])
+    doubtful, confident = np.array_split(result.errors("ccc")[order], 2)
+    return float(confident.mean() / doubtful.mean())
+
+
+def tuned(data: Path) -> None:
+    gehler, nus, intel = (shots(data / name) for name in ("gehler64", "nus8", "inteltau"))
+    for_gehler, for_nus = (train(examples(seen + intel), TUNED, CREW.run) for seen in (nus, gehler))
+    results = [
+        (
+            "unseen cameras: `gehler64`",
+            Evaluation(try_model(for_gehler, gehler)),
+            "CCMNet 2.23 / 1.53 / 5.46",
+        ),
+        (
+            "the same, matrices withheld",
+            Evaluation(try_model(for_gehler, without_matrices(gehler))),
+            "C5 2.36 / 1.61 / 5.60",
+        ),
+        (
+            "unseen cameras: `nus8`",
+            Evaluation(try_model(for_nus, nus)),
+            "CCMNet 2.32 / 1.71 / 5.18",
+        ),
+        ("same camera: `gehler48`", folds(data / "gehler48"), "FFCC 1.98 / 1.05 / 5.11"),
+        ("same camera: `gehler64`", folds(data / "gehler64"), f"CCC {PAPER_GEHLER['disc+ext']}"),
+        (
+            "same camera: `nus8`, per camera",
+            folds(data / "nus8", per_camera=True),
+            "FFCC 2.11 / 1.35 / 4.94",
+        ),
+    ]
+    rows = [
+        (
+            name,
+            figures(r.stats()["ccc"]),
+            figures(r.stats()["gray-world"]),
+            other,
+            f"{confident_share(r):.2f}",
+        )
+        for name, r, other in results
+    ]
+    publish(PAGE, "tuned", ("test", "`tuned`", "gray-world", "published", "confident half"), rows)
+    _adapting(for_gehler, gehler)
+
+
+def _adapting(base: Model, gehler: list[Shot]) -> None:
+    rows = []
+    for camera in dict.fromkeys(shot.example.sensor.camera for shot in gehler):
+        own = [shot for shot in gehler if shot.example.sensor.camera == camera]
+        pool, rest = (
+            [s for s in own if s.label.fold == "1"],
+            [s for s in own if s.label.fold != "1"],
+        )
+        few = [
+            pool[index] for index in sorted(np.random.default_rng(0).permutation(len(pool))[:24])
+        ]
+        outcome = adapt_if_better(base, few, 0, CREW)
+        before, after = (brief(try_model(model, rest)) for model in (base, outcome.model))
+        rows.append((camera, len(few), before, after, "kept" if outcome.helps else "declined"))
+    publish(PAGE, "adapting", ("camera", "shots", "before", "after", "the check"), rows)
+
+
+def paper(data: Path) -> None:
+    results = {
+        name: folds(data / "gehler64", Recipe(name)).stats() for name in list(PAPER_GEHLER)[:4]
+    }
+    stats = results["disc+ext"] | {name: each["ccc"] for name, each in results.items()}
+    rows = [(f"`{name}`", figures(stats[name]), theirs) for name, theirs in PAPER_GEHLER.items()]
+    publish(PAGE, "paper-gehler", ("method", "64×64 thumbnails", "the paper, full size"), rows)
+    nus = folds(data / "nus8", Recipe("disc+ext"), per_camera=True)
+    rows = [(name, figures(each.stats()["ccc"]), "") for name, each in nus.by_camera().items()]
+    rows.append(("geometric mean", figures(nus.stats()["ccc"]), PAPER_NUS))
+    publish(PAGE, "paper-nus", ("camera", "64×64 thumbnails", "the paper, full size"), rows)
+
+
+def _with_argmax(model: Model) -> Model:
+    assert model.calibrated
+    general, calibrated = (replace(s, readout="argmax") for s in (model.general, model.calibrated))
+    return replace(model, general=general, calibrated=calibrated)
+
+
+def _general_only(model: Model) -> Model:
+    return replace(model, calibrated=None)
+
+
+def _train_and_test(
+    settings: TunedSettings, seen: list[Shot], unseen: list[Shot]
+) -> list[list[Trial]]:
+    """Trials of the model and, for the recipe as it is, of two changes that need no training."""
+    model = train(examples(seen), Recipe(tuned=settings))
+    changed = [_with_argmax(model), _general_only(model)] if settings == TunedSettings() else []
+    return [try_model(each, unseen) for each in (model, *changed)]
+
+
+def additions(data: Path) -> None:
+    gehler, intel = shots(data / "gehler64"), shots(data / "inteltau")
+    splits = [
+        (gehler + shots(data / "nus8")[::2], [s for s in intel if s.label.matrix is not None])
+    ]
+    splits += [
+        ([s for s in gehler if s.label.fold != fold], [s for s in gehler if s.label.fold == fold])
+        for fold in "123"
+    ]
+    variants = {
+        (
+            "nothing",
+            "the posterior's mean (arg-max)",
+            "the reference camera and its prior",
+        ): TunedSettings(),
+        ("the prior",): TunedSettings(prior=False),
+        ("the seven channels (the paper's four)",): TunedSettings(channels=tuple(PAPER_CHANNELS)),
+        ("all channels but pixels and edges",): TunedSettings(channels=("pixels", "edges")),
+        ("the bank for warm lights",): TunedSettings(warm_bank=False),
+        ("bilinear bins",): TunedSettings(bilinear=False),
+        ("channel dropout",): TunedSettings(dropout=0),
+        ("augmentation",): TunedSettings(variants=1),
+    }
+    calls = [
+        partial(_train_and_test, each, *split) for each in variants.values() for split in splits
+    ]
+    results, rows = iter(CREW.run(calls)), []
+    for names in variants:
+        unseen, *same = (next(results) for _ in splits)
+        for index, name in enumerate(names):
+            rows.append((name, brief(unseen[index]), brief([t for f in same for t in f[index]])))
+    publish(PAGE, "additions", ("taken away", "unseen cameras", "same camera"), rows)
+
+
+def bundled(data: Path) -> None:
+    trials = try_model(load_model(), shots(data / "raw"))
+    methods = ("ccc", "gray-world", "as-shot")
+
+    def cell(errors: Array) -> str:
+        return f"{np.median(errors):.2f}" if errors.size else "none"
+
+    groups = {Path(trial.file).name: [trial] for trial in trials} | {"median": trials}
+    rows = [
+        (name, *(cell(np.array([t.error(m) for t in group if m in t.estimates])) for m in methods))
+        for name, group in groups.items()
+    ]
+    publish(PAGE, "charts", ("chart shot", "bundled", *methods[1:]), rows)
+    publish(PAGE, "sizes", ("the picture as", "median", "largest"), size_rows(data / "raw"))
+
+
+TABLES: dict[str, Callable[[Path], None]] = {
+    f.__name__: f for f in (tuned, paper, additions, bundled)
+}
+
+if __name__ == "__main__":
+    for table in sys.argv[2:] or TABLES:
+        TABLES[table](Path(sys.argv[1]))
