@@ -66,7 +66,7 @@ def test_a_mask_does_not_leak_into_its_neighbors():
 
 def test_histogram_is_the_root_of_luminance_weighted_shares():
     colors = np.array([[1, 1, 1], [1, 1, 1], [2 * np.exp(-0.1), 2, 2], [0, 1, 1]]).T
-    layout = Layout(("image",), 256, 0.025, 64, 7, False, (-0.0125, -0.0125))
+    layout = Layout(("image",), 256, 0.025, 64, 7, 4, False, (-0.0125, -0.0125))
     (histogram,), _ = layout.histograms(colors.reshape(3, 1, 2, 2))
     gray, tinted = 2 * np.sqrt(3), np.linalg.norm(colors[:, 2])
     assert histogram[128, 128] == pytest.approx(np.sqrt(gray / (gray + tinted)))
@@ -85,7 +85,7 @@ def test_bilinear_bins_keep_a_colors_position():
 def test_a_tint_only_shifts_the_tuned_histograms(seed, du, dv):
     image = picture_with_hole(seed)[0][:, None]
     tint = uv_to_rgb([du * 0.1, dv * 0.1])[:, None, None, None]
-    layout = Layout(tuple(CUE_CHANNELS), 256, 0.1, 48, 4, True, (0, 0))
+    layout = Layout(tuple(CUE_CHANNELS), 256, 0.1, 48, 4, 2, True, (0, 0))
     plain, tinted = (layout.histograms(each)[0] ** 2 for each in (image, image * tint))
     np.testing.assert_allclose(tinted, np.roll(plain, (du, dv), (1, 2)), atol=2e-4)
 

@@ -33,7 +33,7 @@ def plain_pyramid_filter(histogram, kernels):
 def test_the_window_scores_as_the_whole_pyramid_does(window):
     random = np.random.default_rng(0)
     histogram, filters = random.random((256, 256)), random.normal(size=(7, 1, 5, 5))
-    pyramid, inner = Pyramid(256, window, 7), slice(128 - window // 2, 128 + window // 2)
+    pyramid, inner = Pyramid(256, window, 7, 2), slice(128 - window // 2, 128 + window // 2)
     scores = pyramid.score(filters, pyramid.build(histogram[None, None]))[0]
     expected = plain_pyramid_filter(histogram, filters[:, 0])[inner, inner]
     np.testing.assert_allclose(scores, expected, atol=1e-3)
@@ -41,7 +41,7 @@ def test_the_window_scores_as_the_whole_pyramid_does(window):
 
 @given(seeds, st.sampled_from([8, 20, 32]))
 def test_the_pyramids_adjoints_match_finite_differences(seed, window):
-    random, pyramid = np.random.default_rng(seed), Pyramid(32, window, 3)
+    random, pyramid = np.random.default_rng(seed), Pyramid(32, window, 3, 4)
     histograms, filters = random.random((2, 2, 32, 32)), random.normal(size=(3, 2, 5, 5))
     weights = random.normal(size=(2, window, window))
 
@@ -56,7 +56,7 @@ def test_the_pyramids_adjoints_match_finite_differences(seed, window):
 
 @given(seeds)
 def test_discriminative_gradient(seed):
-    random, pyramid = np.random.default_rng(seed), Pyramid(32, 16, 3)
+    random, pyramid = np.random.default_rng(seed), Pyramid(32, 16, 3, 2)
     features = pyramid.build(random.random((3, 2, 32, 32)))
     costs = losses.angular_costs(uv_to_rgb(random.normal(size=(16, 16, 2))), random.random((3, 3)))
 
@@ -69,7 +69,7 @@ def test_discriminative_gradient(seed):
 
 @given(seeds)
 def test_generative_gradient(seed):
-    random, pyramid = np.random.default_rng(seed), Pyramid(32, 16, 3)
+    random, pyramid = np.random.default_rng(seed), Pyramid(32, 16, 3, 2)
     lights = np.eye(256)[random.integers(256, size=3)].reshape(3, 16, 16)
     histograms = random.random((3, 2, 32, 32)) / 1000
     filters = random.normal(size=(3, 2, 5, 5))

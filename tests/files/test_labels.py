@@ -77,6 +77,13 @@ def test_a_bad_row_is_reported_with_its_line(folder, row, cause):
     assert len(found.labels) == 1
 
 
+def test_a_legacy_code_page_is_never_guessed_silently(folder):
+    found = read(folder, "file,r,g,b,camera\nsub/b,1,1,1,Жд".encode("cp1251"))
+    assert "not UTF-8" in found.notes[0]
+    stray = read(folder, "file,r,g,b,note\ncafé 1,1,1,1,".encode() + b"\xb5")
+    assert stray.labels[0].path.name == "café 1.png"
+
+
 def test_a_name_that_fits_two_pictures_is_not_guessed(folder):
     (folder / "sub/b.tif").touch()
     assert "could be" in str(read(folder, "file,r,g,b\nsub/b,1,1,1").problems[0])
