@@ -1,10 +1,12 @@
 """Measure every figure in docs/speed.md: python -m tools.bench [TABLE...]"""
 
+import compileall
 import os
 import shutil
 import sys
 import tempfile
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import cycle
 from pathlib import Path
 
@@ -14,7 +16,9 @@ import ccc_cli
 from ccc_cli.batch.resources import usable_cores
 from ccc_cli.core.arrays import Array
 from ccc_cli.core.channels import PAPER_CHANNELS
-from ccc_cli.core.scorer import Layout
+from ccc_cli.core.layout import Layout
+from ccc_cli.core.paper_recipes import PaperSettings
+from ccc_cli.core.pyramid import Pyramid
 from ccc_cli.core.views import make_views
 
 from . import scenes
@@ -93,21 +97,32 @@ def calls(work: Path) -> None:
     # Several photos in turn, so that none is still in the processor's cache.
     photos = [(_photo(seed).clip(0, 1) * 65535).astype(np.uint16) for seed in range(4)]
     turns = cycle(photos)
-    layout = Layout(tuple(PAPER_CHANNELS), 256, 0.025, 256, 7, 4.0, False, (0.4, 0.6))
-    picture = photos[0][:2000, :3000].astype(np.float32)
-    histograms = layout.histograms(make_views(picture, 3000, False))[0]
-    filters, pyramid = np.random.default_rng(0).normal(size=(7, 4, 5, 5)), layout.pyramid
-    with_matrix = time_call(lambda: ccc_cli.estimate(next(turns), matrix=camera.MATRIX), 101)
-    without = time_call(lambda: ccc_cli.estimate(next(turns)), 101)
-    features = time_call(lambda: layout.histograms(make_views(picture, 3000, False)), 3)
-    filtering = time_call(
-        lambda: pyramid.score(filters, pyramid.build(histograms[None])).argmax(), 51
+    layout = Layout(
+        tuple(PAPER_CHANNELS), 256, 0.025, PaperSettings.window, 7, 4, False, (0.4, 0.6)
     )
+    picture = photos[0][:2000, :3000].astype(np.float32)
+    histograms = layout.histograms(make_views(picture, 3000, False))[0][None]
+    filters = np.random.default_rng(0).normal(size=(7, 4, 5, 5))
+
+    def filtering(pyramid: Pyramid) -> str:
+        return milliseconds(lambda: pyramid.score(filters, pyramid.build(histograms)).argmax())
+
+    def milliseconds(call: Callable[[], object]) -> str:
+        return f"{time_call(call, 101) * 1e3:.1f} ms"
+
+    features = time_call(lambda: layout.histograms(make_views(picture, 3000, False)), 3)
     rows = [
-        ("`estimate` on 24 MP in memory, with a matrix", f"{with_matrix * 1e3:.1f} ms"),
-        ("the same without one", f"{without * 1e3:.1f} ms"),
+        (
+            "`estimate` on 24 MP in memory, with a matrix",
+            milliseconds(lambda: ccc_cli.estimate(next(turns), matrix=camera.MATRIX)),
+        ),
+        ("the same without one", milliseconds(lambda: ccc_cli.estimate(next(turns)))),
         ("the paper's four histograms, at 6 MP", f"{features / 6:.2f} s per MP"),
-        ("the paper's filtering and arg-max, all 256×256 bins", f"{filtering * 1e3:.1f} ms"),
+        ("the paper's filtering and arg-max", filtering(layout.pyramid)),
+        (
+            "the same with all 256×256 bins as candidates",
+            filtering(replace(layout, window=256).pyramid),
+        ),
     ]
     publish(PAGE, "calls", ("work, on one core", "time"), rows)
 
@@ -144,6 +159,7 @@ def growth(work: Path) -> None:
 TABLES: dict[str, Callable[[Path], None]] = {f.__name__: f for f in (commands, calls, growth)}
 
 if __name__ == "__main__":
+    compileall.compile_dir(ROOT / "ccc_cli", quiet=1)  # as pip does on installing
     with tempfile.TemporaryDirectory() as scratch:
         for table in sys.argv[1:] or TABLES:
             TABLES[table](Path(scratch))

@@ -24,6 +24,9 @@ Result = TypeVar("Result")
 # How far workers may run ahead of the oldest unfinished item; this bounds the results held.
 _LEAD_PER_WORKER = 32
 _GRACE_SECONDS = 0.2
+# glibc hands large blocks back to the kernel, and each photo then faults them in again page by
+# page. Kept, they serve the next photo.
+_MALLOC_SETTINGS = {"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(2**30)}
 
 
 @dataclass(frozen=True)
@@ -101,6 +104,8 @@ class _Worker:
         context = multiprocessing.get_context("spawn")
         self.pipe, far_end = context.Pipe()
         self.process = context.Process(target=_serve, args=(far_end, threads), daemon=True)
+        for name, value in _MALLOC_SETTINGS.items():
+            os.environ.setdefault(name, value)  # read when a process starts
         with _interrupts_held():
             self.process.start()
         far_end.close()

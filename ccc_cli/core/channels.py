@@ -9,6 +9,8 @@ import numpy as np
 
 from .arrays import Array, Mask
 
+# No channel looks further than this many pixels.
+REACH = 5
 _SHARPEN = np.array([[0, -1, 0], [-1, 5, -1], [0, -1, 0]])
 # A moment below this share of its terms is rounding error, and would have a random color.
 _ROUNDING = 1e-12
@@ -35,6 +37,9 @@ def _blur(image: Array, valid: Mask, width: int) -> Array:
 
 
 def _power(image: Array, valid: Mask, rho: float) -> Array:
+    if rho in (4, 0.25):  # NumPy has fast paths for squares and their roots only
+        half = 2 if rho == 4 else 0.5
+        return (image**half) ** half
     return np.power(image, rho, out=np.zeros_like(image), where=valid)
 
 

@@ -31,10 +31,9 @@ class Binning:
         self._cells = (cells + first_of_view).ravel()
         self._fractions = (position - corner).reshape(2, -1) if bilinear else None
 
-    def features(self, weights: Array) -> Array:
-        """The square root of each view's L1-normalized counts, averaged: (bins, bins) float32."""
-        weights = weights.reshape(self._views, -1) * self._kept
-        weights = (weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-30)).ravel()
+    def counts(self, weights: Array) -> Array:
+        """The weight in each bin: (views, bins, bins) float32."""
+        weights = (weights.reshape(self._views, -1) * self._kept).ravel()
         size = self._views * self._bins**2
         if self._fractions is None:
             counts = np.bincount(self._cells, weights, size).astype(np.float32)
@@ -47,5 +46,11 @@ class Binning:
                 right = share * v
                 np.add.at(counts[step:], self._cells, share - right)
                 np.add.at(counts[step + 1 :], self._cells, right)
-        roots: Array = np.sqrt(counts[:size]).reshape(-1, self._bins, self._bins).mean(axis=0)
-        return roots
+        return counts[:size].reshape(self._views, self._bins, self._bins)
+
+
+def counts_to_features(counts: Array) -> Array:
+    """The square root of each view's L1-normalized counts, averaged over the views."""
+    totals = np.maximum(counts.sum(axis=(1, 2)), 1e-30)
+    features: Array = np.einsum("v,vij->ij", totals**-0.5 / len(counts), np.sqrt(counts))
+    return features

@@ -9,11 +9,12 @@ from .arrays import Array
 from .channels import PAPER_CHANNELS
 from .chroma import rgb_to_uv, uv_to_rgb
 from .example import Example
+from .layout import Layout
 from .losses import angular_costs, expected_error, negative_log_likelihood
 from .optimizer import exponential_decay_sgd, lbfgs
 from .pyramid import KERNEL
 from .sampling import spread_indices
-from .scorer import Layout, Scorer, thinned
+from .scorer import Scorer, thinned
 from .views import make_views
 
 _CHUNK = 4  # images filtered at once; more would not stay in the cache

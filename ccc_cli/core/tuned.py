@@ -10,11 +10,12 @@ from .arrays import Array
 from .chroma import rgb_to_uv
 from .cues import CUE_CHANNELS
 from .example import Example
+from .layout import Layout
 from .losses import error_of_mean
 from .optimizer import adam
 from .pyramid import KERNEL
 from .reference import map_colors
-from .scorer import Layout, Scorer, thinned
+from .scorer import Scorer, thinned
 from .views import make_views
 
 THUMBNAIL_SIDE = 64

@@ -15,10 +15,11 @@ from ..core.arrays import Array
 from ..core.channels import PAPER_CHANNELS
 from ..core.cues import CUE_CHANNELS
 from ..core.errors import CccError, FileError, cause_of
+from ..core.layout import Layout
 from ..core.model import Model
 from ..core.provenance import Provenance
 from ..core.pyramid import KERNEL
-from ..core.scorer import Layout, Scorer
+from ..core.scorer import Scorer
 from .safe_write import whole_file
 
 FORMAT_VERSION = 1

@@ -8,8 +8,8 @@ from ccc_cli.core.channels import PAPER_CHANNELS, local_moment, local_norm, rect
 from ccc_cli.core.chroma import angular_error, rgb_to_uv, uv_to_rgb
 from ccc_cli.core.cues import CUE_CHANNELS
 from ccc_cli.core.histogram import Binning
+from ccc_cli.core.layout import Layout
 from ccc_cli.core.sampling import reduce_picture, usable
-from ccc_cli.core.scorer import Layout
 
 seeds = st.integers(0, 2**16)
 
@@ -74,9 +74,21 @@ def test_histogram_is_the_root_of_luminance_weighted_shares():
     assert np.count_nonzero(histogram) == 2
 
 
+def test_a_large_picture_is_counted_as_if_it_were_one_tile():
+    image = np.random.default_rng(0).uniform(0, 1, (3, 400, 230)) ** 3
+    image[:, 185:200, 100:195] = 0
+    layout = Layout(tuple(PAPER_CHANNELS), 256, 0.025, 64, 7, 4, False, (0, 0))
+    for name, histogram in zip(layout.channels, layout.histograms(image[:, None])[0], strict=True):
+        colors = PAPER_CHANNELS[name](image, image[1] > 0)[:, None]
+        whole = Binning(colors, np.zeros(2), 256, 0.025, False).counts(
+            np.linalg.norm(colors, axis=0)
+        )
+        np.testing.assert_allclose(histogram**2, whole[0] / whole.sum(), atol=1e-7)
+
+
 def test_bilinear_bins_keep_a_colors_position():
     color = uv_to_rgb([0.13, -0.07]).astype(np.float32).reshape(3, 1, 1)
-    shares = Binning(color, np.zeros(2), 16, 0.1, True).features(np.ones((1, 1))) ** 2
+    shares = Binning(color, np.zeros(2), 16, 0.1, True).counts(np.ones((1, 1), np.float32))[0]
     axis = (np.arange(16) - 7.5) * 0.1
     assert (shares.sum(1) @ axis, shares.sum(0) @ axis) == pytest.approx((0.13, -0.07), abs=1e-5)
 
