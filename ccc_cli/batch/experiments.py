@@ -98,11 +98,11 @@ def cross_validate(
 def _assign_folds(shots: Sequence[Shot], seed: int) -> list[str]:
     """The labels' own folds or, for a dataset without any, seeded ones for each camera."""
     folds = [shot.label.fold or "" for shot in shots]
-    with_folds = {shot.label.where.rpartition(",")[0] for shot in shots if shot.label.fold}
+    with_folds = {shot.example.dataset for shot in shots if shot.label.fold}
     groups = defaultdict(list)
     for index, shot in enumerate(shots):
         if not shot.label.fold:
-            if shot.label.where.rpartition(",")[0] in with_folds:
+            if shot.example.dataset in with_folds:
                 raise FileError(shot.label.where, "it has no fold, and other rows have one")
             groups[shot.example.dataset, camera_key(shot.example.sensor.camera)].append(index)
     # Cameras with too few pictures to fill the folds are dealt out together.

@@ -166,7 +166,7 @@ def _guard(
             return job
         if os.path.isdir(job.output):
             return job.failed(f"{job.output} is a folder")
-        if file_id(job.output) in read or is_original(job.output):
+        if file_id(job.output) in read or (overwrite and is_original(job.output)):
             return job.failed(f"its output would replace the original {job.output}; use another -o")
         return job if overwrite else replace(job, skip="the output exists; --overwrite replaces it")
 

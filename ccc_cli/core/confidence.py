@@ -8,31 +8,36 @@ from .arrays import Array
 WEAK = 0.3
 # The spread in log-chroma, about 3 degrees, at which confidence is one half.
 _HALF_SPREAD = 0.12
-# A frame whose colors spread less than this in log-chroma is all one color.
+# A frame whose chroma contrast is below this is all one color.
 _ONE_COLOR = 0.035
 _ENOUGH_SHARE = 0.05  # of the pixels
 _BLOCK = 4
 
 
-def chroma_spread(views: Array) -> float:
-    """How much the colors of views (3, views, height, width) vary, with noise averaged out."""
-    height, width = (length // _BLOCK * _BLOCK for length in views.shape[2:])
-    rows = views[..., :height, :width].sum(axis=1).reshape(3, height // _BLOCK, _BLOCK, width)
-    blocks = rows.sum(axis=2).reshape(3, -1, _BLOCK).sum(axis=2)
-    blocks = blocks[:, blocks[1] > 0].astype(np.float64)
-    if not blocks.size:
-        return 0.0
-    logs = np.log(blocks)
-    chroma, weights = logs[1] - logs[::2], np.exp(logs.mean(axis=0) / 2)
-    offsets = chroma - np.average(chroma, 1, weights)[:, None]
-    return float(np.sqrt(np.average((offsets**2).sum(axis=0), weights=weights)))
+def chroma_contrast(views: Array) -> float:
+    """How much the color of views (3, views, height, width) changes from place to place.
+
+    It compares neighboring blocks, so neither noise nor a smooth shading counts for much.
+    """
+    height, width = (length // _BLOCK for length in views.shape[2:])
+    whole = views[..., : height * _BLOCK, : width * _BLOCK].sum(axis=1)
+    rows = whole.reshape(3, height, _BLOCK, width * _BLOCK).sum(axis=2)
+    blocks = sum((rows[..., x::_BLOCK] for x in range(_BLOCK)), np.zeros((3, height, width)))
+    logs = np.log(np.maximum(blocks, 1e-30))
+    chroma, weights = logs[1] - logs[::2], np.exp(logs.mean(axis=0) / 2) * (blocks[1] > 0)
+    total = mass = 0.0
+    for colors, each in ((chroma, weights), (chroma.mT, weights.T)):
+        pairs = np.minimum(each[1:], each[:-1])
+        total += float(((np.diff(colors, axis=1) ** 2).sum(axis=0) * pairs).sum())
+        mass += float(pairs.sum())
+    return float(np.sqrt(total / mass)) if mass else 0.0
 
 
 def richness(views: Array) -> float:
     """Near 1 if there is enough to go on. Near 0 for a frame that is nearly all masked, or all of
     one color, where paint and light cannot be told apart."""
-    spread, share = chroma_spread(views), np.count_nonzero(views[1]) / views[1].size
-    return spread**3 / (spread**3 + _ONE_COLOR**3) * min(1.0, float(share) / _ENOUGH_SHARE)
+    contrast, share = chroma_contrast(views), np.count_nonzero(views[1]) / views[1].size
+    return contrast**3 / (contrast**3 + _ONE_COLOR**3) * min(1.0, float(share) / _ENOUGH_SHARE)
 
 
 def variance_to_confidence(variance: float) -> float:

@@ -12,6 +12,10 @@ from .page import Html, asset, image, tag, write_page
 from .plots import plot
 from .results import Record
 
+_LEGEND = (
+    "Left: as shot, or in daylight if the camera recorded no balance. Right: corrected. "
+    "Both are brightened for viewing."
+)
 _ORDERS = {"index": "input order", "confidence": "weakest first", "kelvin": "kelvin"}
 
 
@@ -29,7 +33,7 @@ def write_contact_sheet(path: Path, records: Sequence[Record], is_series: bool) 
     write_page(
         path,
         "White balance",
-        tag("p", f"{summary}. Left: as shot. Right: corrected. Both are brightened for viewing."),
+        tag("p", f"{summary}. {_LEGEND}"),
         _kelvin_plot(records) if is_series else None,
         controls,
         tag("div", *(_card(index, record) for index, record in enumerate(records)), class_="sheet"),
