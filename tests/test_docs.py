@@ -74,7 +74,7 @@ def test_the_python_example(monkeypatch):
     monkeypatch.chdir(ROOT)
     names = {}
     exec(blocks("python.md", "python")[0], names)
-    assert degrees(names["balanced"].mean(axis=(0, 1))) < 5
+    assert degrees(patch(names["balanced"])) < 2
 
 
 @pytest.mark.parametrize("published", ["NUS-8", "Gehler-Shi"])

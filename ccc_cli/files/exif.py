@@ -33,7 +33,6 @@ TAGS = {
     **_tags("image", ASCII, DateTime=0x132, Artist=0x13B, Copyright=0x8298),
     **_tags("image", RATIONAL, XResolution=0x11A, YResolution=0x11B),
     **_tags("image", SHORT, ResolutionUnit=0x128),
-    **_tags("exif", UNDEFINED, ExifVersion=0x9000),
     **_tags("exif", ASCII, DateTimeOriginal=0x9003, DateTimeDigitized=0x9004, OffsetTime=0x9010),
     **_tags("exif", ASCII, OffsetTimeOriginal=0x9011, SubSecTimeOriginal=0x9291),
     **_tags("exif", ASCII, CameraOwnerName=0xA430, BodySerialNumber=0xA431),
@@ -50,6 +49,25 @@ TAGS = {
     **_tags("gps", RATIONAL, GPSLatitude=2, GPSLongitude=4, GPSAltitude=6, GPSTimeStamp=7),
     **_tags("gps", RATIONAL, GPSDOP=11, GPSSpeed=13, GPSTrack=15, GPSImgDirection=17),
 }
+# These describe the output itself, and EXIF requires them. They are never copied.
+_OWN_TAGS = {
+    **_tags("image", SHORT, YCbCrPositioning=0x213),
+    **_tags("exif", UNDEFINED, ExifVersion=0x9000, FlashpixVersion=0xA000, Components=0x9101),
+    **_tags("exif", SHORT, ColorSpace=0xA001),
+    **_tags("exif", LONG, PixelXDimension=0xA002, PixelYDimension=0xA003),
+}
+
+
+def required_tags(shape: tuple[int, ...], is_srgb: bool, is_jpeg: bool) -> dict[str, Value]:
+    tags: dict[str, Value] = {
+        "ExifVersion": tuple(b"0232"),
+        "FlashpixVersion": tuple(b"0100"),
+        "ColorSpace": (1 if is_srgb else 0xFFFF,),  # the latter sends viewers to the profile
+    }
+    if is_jpeg:
+        tags |= {"PixelXDimension": shape[1:2], "PixelYDimension": shape[:1]}
+        tags |= {"YCbCrPositioning": (1,), "Components": (1, 2, 3, 0)}
+    return tags
 
 
 def pack_value(kind: int, value: Value) -> tuple[int, bytes]:
@@ -101,10 +119,8 @@ def append_tags(stream: BinaryIO, tags: Mapping[str, Value]) -> None:
     """Add tags to the only page of a little-endian TIFF."""
     tiff = _Appender(stream)
     directories: dict[str, dict[int, bytes]] = {"image": tiff.first_entries()}
-    if any(TAGS[name].directory == "exif" for name in tags):
-        tags = {**tags, "ExifVersion": tuple(b"0232")}
     for name, value in tags.items():
-        directory, code, kind = TAGS[name]
+        directory, code, kind = TAGS.get(name) or _OWN_TAGS[name]
         entry = tiff.entry(code, kind, *pack_value(kind, value))
         directories.setdefault(directory, {})[code] = entry
     first = directories.pop("image")

@@ -1,6 +1,7 @@
 """Open a file in LibRaw, word its errors, and get at what rawpy does not expose."""
 
 import contextlib
+import ctypes
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -43,6 +44,12 @@ def errors_explained(dng: DngFacts | None) -> Iterator[None]:
         else:
             cause = "its RAW data is damaged, or in a form that LibRaw cannot decode"
         raise CccError(cause) from error
+
+
+def return_freed_memory() -> None:
+    """Workers keep freed blocks for reuse, but a float picture and LibRaw cannot share theirs."""
+    with contextlib.suppress(AttributeError, OSError, TypeError):  # only glibc keeps them
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def _unscaled(raw: rawpy.RawPy, space: rawpy.ColorSpace) -> Array:

@@ -6,7 +6,6 @@ from typing import Protocol
 import numpy as np
 
 from ..color.camera import CameraColor
-from ..color.spaces import Space
 from ..core.arrays import Array, Mask
 from ..core.errors import CccError
 from ..core.reference import Sensor
@@ -83,8 +82,7 @@ class Rendering:
     """A balanced picture at full size, ready to be written."""
 
     pixels: Array  # (height, width, 3 + extra channels), integer or float
-    space: Space | None  # None for a lookup-table profile
-    profile: bytes | None  # None leaves a TIFF untagged
+    profile: bytes | None  # None for linear light of unknown primaries
     extra_samples: tuple[int, ...] = ()  # TIFF's codes: 1 premultiplied alpha, 2 alpha, 0 other
     notes: tuple[str, ...] = ()
 

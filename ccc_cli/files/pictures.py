@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from ..color.icc import space_to_profile
-from ..color.spaces import LINEAR_SRGB
+from ..color.spaces import LINEAR_SRGB, SRGB
 from ..core.arrays import Array
 from ..core.errors import CccError, FileError, cause_of
-from .exif import Value, exif_block
+from .exif import Value, exif_block, required_tags
 from .kinds import JPEG_ADVICE, RAW_SUFFIXES, TIFF_SUFFIXES
 from .metadata import Metadata, read_metadata
 from .photo import ReadOptions, Rendering, RenderOptions, Source
@@ -66,7 +66,9 @@ def write_picture(
         if not options.strip_metadata or name in _GEOMETRY_TAGS
     }
     tags["Software"] = SOFTWARE
-    profile = rendering.profile or space_to_profile(rendering.space or LINEAR_SRGB)
+    profile = rendering.profile or space_to_profile(LINEAR_SRGB)
+    is_srgb = profile == space_to_profile(SRGB)
+    tags |= required_tags(rendering.pixels.shape, is_srgb, options.file_type == "jpeg")
     pixels, alpha = rendering.pixels, alpha_channel(rendering.extra_samples)
     # A picture can be made again, and waiting for the disk would slow the batch.
     with whole_file(path, overwrite=overwrite, sync=False) as stream:

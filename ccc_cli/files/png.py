@@ -4,7 +4,7 @@ import struct
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import imagecodecs
 import numpy as np
@@ -18,6 +18,11 @@ from .photo import check_size
 from .stored import ALPHA, Stored
 
 _HEADER_END = 33
+# Noisy photos hold no long matches, so searching for them is slow and gains little.
+_FAST: dict[str, Any] = {
+    "filter": imagecodecs.PNG.FILTER.SUB,
+    "strategy": imagecodecs.PNG.STRATEGY.RLE,
+}
 _MAX_PROFILE_BYTES = 1 << 24
 
 
@@ -61,7 +66,7 @@ def _profile(chunks: dict[bytes, bytes]) -> bytes | None:
 
 
 def write_png(stream: BinaryIO, pixels: Array, profile: bytes, exif: bytes) -> None:
-    data = memoryview(imagecodecs.png_encode(np.ascontiguousarray(pixels), level=2))
+    data = memoryview(imagecodecs.png_encode(np.ascontiguousarray(pixels), 1, **_FAST))
     stream.write(data[:_HEADER_END])
     for chunk in (b"iCCP" + b"ICC profile\0\0" + zlib.compress(profile), b"eXIf" + exif):
         stream.write(struct.pack(">I", len(chunk) - 4) + chunk)

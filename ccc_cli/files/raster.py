@@ -106,10 +106,9 @@ class RasterSource:
                 balanced = np.clip(linear * gains, 0, self._ceiling)
             encoded = space.encode(balanced * np.float32(exposure))
             if keeps_premultiplied:
-                encoded = (encoded if dtype.kind == "f" else encoded.clip(0, 1)) * self._opacity(
-                    block
-                )
-            return quantize(encoded, dtype)
+                limited = encoded if dtype.kind == "f" else encoded.clip(0, 1)
+                encoded = limited * self._opacity(block)
+            return _quantize(encoded, dtype)
 
         with np.errstate(invalid="ignore", over="ignore"):
             table = None
@@ -123,10 +122,9 @@ class RasterSource:
                 else:
                     for channel in range(3):
                         pixels[rows, :, channel] = table[channel].take(block[..., channel])
-                pixels[rows, :, 3:] = quantize(block[..., 3:] / self._full_scale, dtype)
+                pixels[rows, :, 3:] = _quantize(block[..., 3:] / self._full_scale, dtype)
         notes = ("--space is for RAW files; this one keeps its own",) if options.space else ()
-        matrix_space = space if isinstance(space, Space) else None
-        return Rendering(pixels, matrix_space, profile, self._stored.extra_samples, notes)
+        return Rendering(pixels, profile, self._stored.extra_samples, notes)
 
     def _is_per_channel(self) -> bool:
         """Whether each output value follows from one small integer, so that a table can map it."""
@@ -153,7 +151,7 @@ class RasterSource:
         return space, profile, dtype
 
 
-def quantize(values: Array, dtype: np.dtype[np.generic]) -> Array:
+def _quantize(values: Array, dtype: np.dtype[np.generic]) -> Array:
     """Store values with white at 1 in a sample type."""
     if dtype.kind == "f":
         largest = np.finfo(dtype.name).max

@@ -157,18 +157,19 @@ class RawSource:
         else:
             pixels = self._develop(gains_for(light), libraw_space, options, sat=ceiling)
             _lift_highlights(pixels, ceiling, exposure, curve)
-        untagged = name == "camera" and options.file_type == "tiff"
-        return Rendering(pixels, space, None if untagged else space_to_profile(space))
+        return Rendering(pixels, None if name == "camera" else space_to_profile(space))
 
     def _render_exact(self, light: Array, exposure: float, options: RenderOptions) -> Rendering:
+        libraw.return_freed_memory()
         counts = self._develop(np.ones(4), rawpy.ColorSpace.raw, options)
         matrix = np.diag(exposure / light / _FULL_SCALE)
         if self._srgb_to_sensor is not None:
             matrix = matrix @ np.linalg.pinv(self._srgb_to_sensor)
+        libraw.return_freed_memory()
         pixels = np.empty((*counts.shape[:2], 3), np.float32)
         for rows in row_blocks(counts):
             pixels[rows] = counts[rows] @ matrix.T
-        return Rendering(pixels, spaces.LINEAR_SRGB, None)
+        return Rendering(pixels, None)
 
     def _demosaic(self, name: str) -> rawpy.DemosaicAlgorithm:
         pattern, sizes = self._raw.raw_pattern, self._raw.sizes

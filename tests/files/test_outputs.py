@@ -48,6 +48,10 @@ def test_outputs_carry_metadata_and_a_profile(originals, tmp_path, options):
         assert {name: found.get(name) for name in TAGS} == TAGS
         assert not {"DNGVersion", "CFAPattern2", "Error"} & found.keys()
     assert exiftool(raw["output"])["ProfileDescription"] == "sRGB"
+    assert [exiftool(each["output"])["ColorSpace"] == 1 for each in (raw, scan)] == [
+        True,
+        options[0] == "jpeg",
+    ]
     assert ("ProfileDescription" in exiftool(scan["output"])) == (options[0] != "tiff")
     pixels = imagecodecs.imread(raw["output"])
     assert pixels.dtype == (np.uint8 if options[0] == "jpeg" else np.uint16)

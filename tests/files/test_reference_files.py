@@ -2,13 +2,10 @@
 
 import numpy as np
 import pytest
-import rawpy
 import tifffile
 
-import ccc_cli
-from ccc_cli.files.photo import ReadOptions
-from ccc_cli.files.pictures import open_picture
 from tests.support import by_name, degrees, exiftool, linear_output, records, reference_data
+from tools.stability import size_shifts
 
 
 def test_every_raw_is_corrected(tmp_path):
@@ -36,23 +33,7 @@ def test_the_bundled_model_beats_gray_world_on_the_chart_shots():
 
 @pytest.mark.parametrize("name", ["blackmagic_lake.dng", "canon_g2_park.CRW", "canon_g2_0304.CRW"])
 def test_the_estimate_holds_across_sizes_and_after_demosaicing(name):
-    path = reference_data("raw") / name
-    matrix = open_picture(path, ReadOptions()).photo.origin.color.matrix
-    with rawpy.imread(str(path)) as raw:
-        full = raw.postprocess(
-            output_color=rawpy.ColorSpace.raw,
-            user_wb=[1, 1, 1, 1],
-            gamma=(1, 1),
-            no_auto_bright=True,
-            adjust_maximum_thr=0,
-            output_bps=16,
-        )
-    from_file = ccc_cli.estimate(path).illuminant
-    for step in (1, 2, 4, 8):
-        height, width = np.array(full.shape[:2]) // step
-        blocks = full[: height * step, : width * step].reshape(height, step, width, step, 3)
-        found = ccc_cli.estimate(blocks.mean(axis=(1, 3)), matrix=matrix, white=65535)
-        assert degrees(found.illuminant, from_file) < 1
+    assert max(size_shifts(reference_data("raw") / name)) < 1
 
 
 def test_odd_raws_give_a_sound_result_or_a_cause(tmp_path):
