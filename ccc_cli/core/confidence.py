@@ -9,7 +9,7 @@ WEAK = 0.3
 # The spread in log-chroma, about 3 degrees, at which confidence is one half.
 _HALF_SPREAD = 0.12
 # A frame whose chroma contrast is below this is all one color.
-_ONE_COLOR = 0.035
+_ONE_COLOR = 0.036
 _ENOUGH_SHARE = 0.05  # of the pixels
 _BLOCK = 4
 
@@ -37,7 +37,7 @@ def richness(views: Array) -> float:
     """Near 1 if there is enough to go on. Near 0 for a frame that is nearly all masked, or all of
     one color, where paint and light cannot be told apart."""
     contrast, share = chroma_contrast(views), np.count_nonzero(views[1]) / views[1].size
-    return contrast**3 / (contrast**3 + _ONE_COLOR**3) * min(1.0, float(share) / _ENOUGH_SHARE)
+    return contrast**6 / (contrast**6 + _ONE_COLOR**6) * min(1.0, float(share) / _ENOUGH_SHARE)
 
 
 def variance_to_confidence(variance: float) -> float:

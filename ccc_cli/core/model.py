@@ -16,8 +16,8 @@ from .views import make_views
 
 _LEAST_USABLE_PIXELS = 4
 # A camera's matrix misplaces its daylight a little, and the prior with it. So for a camera that
-# training never saw, the scorer without a prior has this much say.
-_GENERAL_SHARE = 0.2
+# training saw little of, the scorer without a prior has this much say.
+_GENERAL_SHARE = 0.3
 # Distances in log-chroma from the lights seen in training. Beyond the first, confidence falls.
 # Beyond the second, the matrix is wrong or the light is colored, and the prior is set aside.
 _FAMILIAR, _FOREIGN = 0.1, 0.3
