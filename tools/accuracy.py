@@ -125,24 +125,21 @@ def tuned(data: Path) -> None:
         for name, r, other in results
     ]
     publish(PAGE, "tuned", ("test", "`tuned`", "gray-world", "published", "confident half"), rows)
-    _adapting(for_gehler, gehler)
+    _adapting([(for_gehler, gehler), (for_nus, nus)])
 
 
-def _adapting(base: Model, gehler: list[Shot]) -> None:
+def _adapting(unseen: list[tuple[Model, list[Shot]]]) -> None:
     rows = []
-    for camera in dict.fromkeys(shot.example.sensor.camera for shot in gehler):
-        own = [shot for shot in gehler if shot.example.sensor.camera == camera]
-        pool, rest = (
-            [s for s in own if s.label.fold == "1"],
-            [s for s in own if s.label.fold != "1"],
-        )
-        few = [
-            pool[index] for index in sorted(np.random.default_rng(0).permutation(len(pool))[:24])
-        ]
-        outcome = adapt_if_better(base, few, 0, CREW)
-        before, after = (brief(try_model(model, rest)) for model in (base, outcome.model))
-        rows.append((camera, len(few), before, after, "kept" if outcome.helps else "declined"))
-    publish(PAGE, "adapting", ("camera", "shots", "before", "after", "the check"), rows)
+    for base, dataset in unseen:
+        for camera in dict.fromkeys(shot.example.sensor.camera for shot in dataset):
+            own = [shot for shot in dataset if shot.example.sensor.camera == camera]
+            pool = [shot for shot in own if shot.label.fold == "1"]
+            rest = [shot for shot in own if shot.label.fold != "1"]
+            chosen = sorted(np.random.default_rng(0).permutation(len(pool))[:24])
+            outcome = adapt_if_better(base, [pool[index] for index in chosen], 0, CREW)
+            before, after = (brief(try_model(model, rest)) for model in (base, outcome.model))
+            rows.append((camera, before, after if outcome.helps else "declined by the check"))
+    publish(PAGE, "adapting", ("camera", "before", "after"), rows)
 
 
 def paper(data: Path) -> None:

@@ -14,6 +14,7 @@ from .reference import camera_key
 
 # Two labelings of one photograph differ by less than this in log-chroma.
 _SAME_LIGHT = 0.05
+_FEW_SHOTS = 100
 
 
 def fingerprint(data: bytes) -> int:
@@ -61,9 +62,13 @@ class Provenance:
         return bool((gaps < _SAME_LIGHT).any())
 
     def knows(self, camera: str | None) -> bool:
+        """Whether it was trained on this camera, and not just adapted to a few of its shots."""
+        counts = {camera_key(name): count for name, count in self.cameras.items()}
         if camera is None:  # a bare file is taken to be from the model's only camera
-            return self.made_for is not None or len(self.cameras) == 1
-        return camera_key(camera) in map(camera_key, self.cameras)
+            if self.made_for is None and len(counts) > 1:
+                return False
+            camera = self.made_for
+        return counts.get(camera_key(camera), 0) >= (_FEW_SHOTS if self.adapted else 1)
 
     def camera_warnings(self, camera: str | None) -> tuple[str, ...]:
         if self.made_for and camera and camera_key(camera) != camera_key(self.made_for):
