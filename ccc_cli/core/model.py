@@ -15,9 +15,9 @@ from .scorer import Scorer
 from .views import make_views
 
 _LEAST_USABLE_PIXELS = 4
-# A camera's matrix misplaces its daylight a little, and the prior with it. So for a camera that
-# training saw little of, the scorer without a prior has this much say.
-_GENERAL_SHARE = 0.3
+# A camera's matrix misplaces its daylight by about this much in log-chroma, and the prior with it.
+# So for a camera that training saw little of, the scorer without a prior has a say too.
+_MATRIX_ERROR = 0.03
 # Distances in log-chroma from the lights seen in training. Beyond the first, confidence falls.
 # Beyond the second, the matrix is wrong or the light is colored, and the prior is set aside.
 _FAMILIAR, _FOREIGN = 0.1, 0.3
@@ -80,7 +80,8 @@ class Model:
         if is_foreign or own.min() <= 0:
             notes += ("the light is unlike any usual one, or the color matrix does not fit",)
         else:
-            share = 0.0 if self.provenance.knows(sensor.camera) else _GENERAL_SHARE * evidence
+            doubt = 0 if self.provenance.knows(sensor.camera) else found_variance + _MATRIX_ERROR**2
+            share = evidence * doubt / (doubt + variance) if doubt else 0
             gap = light - rgb_to_uv(own)
             light = rgb_to_uv(own) + share * gap
             variance = (variance + found_variance + float(gap @ gap)) / 2
