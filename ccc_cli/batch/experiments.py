@@ -122,21 +122,26 @@ class Adaptation:
     model: Model
     before: float  # mean error in degrees
     after: float  # cross-validated
-    helps: bool
+
+    @property
+    def helps(self) -> bool:
+        return self.after < self.before
 
 
 def adapt_if_better(base: Model, shots: Sequence[Shot], seed: int, crew: Crew) -> Adaptation:
-    """Adapt a model, or keep it as it is if cross-validation shows no clear gain."""
+    """Adapt a model, or keep it as it is if cross-validation shows no gain."""
     if len(shots) < FOLDS:
         raise CccError(
             f"adapting takes at least {FOLDS} labeled pictures, so that it can be checked"
         )
     unfolded = [replace(shot, label=replace(shot.label, fold=None)) for shot in shots]
     held_out = cross_validate(partial(training.adapt, base, seed=seed), unfolded, seed, False, crew)
-    before, after = (Evaluation(each).errors("ccc") for each in (try_model(base, shots), held_out))
-    # A gain within its standard error is as likely to be luck on so few pictures.
-    gains = before - after
-    helps = bool(gains.mean() > gains.std(ddof=1) / np.sqrt(len(gains)))
+    before, after = (
+        float(Evaluation(trials).errors("ccc").mean())
+        for trials in (try_model(base, shots), held_out)
+    )
+    outcome = Adaptation(base, before, after)
+    if not outcome.helps:
+        return outcome
     examples = [shot.example for shot in shots]
-    model = training.adapt(base, examples, seed, crew.run) if helps else base
-    return Adaptation(model, float(before.mean()), float(after.mean()), helps)
+    return replace(outcome, model=training.adapt(base, examples, seed, crew.run))

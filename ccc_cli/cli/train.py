@@ -55,7 +55,7 @@ def train(output: Path, base: Path | None, recipe: str, seed: int, size: int, **
         warn_of_overlap(start, shots)
         outcome = adapt_if_better(start, shots, seed, run.crew)
         model = outcome.model
-        verdict = "adapted" if outcome.helps else "no clear gain, so the model is kept as it was"
+        verdict = "adapted" if outcome.helps else "no gain, so the model is kept as it was"
         say(
             f"mean error {outcome.before:.2f}° before adapting and {outcome.after:.2f}° after, "
             f"by cross-validation: {verdict}"

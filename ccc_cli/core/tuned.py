@@ -24,7 +24,7 @@ _CENTER = (-0.32, 0.48)
 _WARM_DIRECTION, _WARM_EDGE, _WARM_WIDTH = np.array([-0.6, 0.8]), -0.1, 0.3
 _BATCH = 16
 _CROSS_ENTROPY = 0.5
-_PRIOR_RATE, _PRIOR_PENALTY = 0.05, 0.1
+_PRIOR_RATE = 0.05
 # Features of all variants are held in memory; past this many, a large set gets fewer variants.
 _MOST_SAMPLES = 21_000
 
@@ -43,11 +43,13 @@ class TunedSettings:
     calibration_spread: float = 0.02
     rate: float = 0.3
     penalty: float = 0.03  # against the summed loss, so it fades as the set grows
+    prior_penalty: float = 0.1
     epochs: float = 50
     most_steps: int = 6000
 
 
-ADAPTING = TunedSettings(calibration_spread=0, rate=0.01, penalty=3.0, epochs=40)
+# Left free, the prior would learn a few shots' lights by heart.
+ADAPTING = TunedSettings(calibration_spread=0, rate=0.01, penalty=3.0, prior_penalty=1.0, epochs=40)
 
 
 def blank_scorer(calibrated: bool, settings: TunedSettings) -> Scorer:
@@ -79,7 +81,7 @@ def fit_scorer(
     features, targets = _samples(layout, examples, mappings, settings, random)
     change = _Change(start)
     axis = layout.axis.astype(np.float32)
-    penalties = change.for_each_group(settings.penalty, _PRIOR_PENALTY) / len(examples)
+    penalties = change.for_each_group(settings.penalty, settings.prior_penalty) / len(examples)
 
     def objective(parameters: Array, batch: Array) -> tuple[float, Array]:
         # Dropping whole channels keeps any one of them from being relied on.

@@ -126,10 +126,7 @@ def test_adapting_that_does_not_help_is_not_kept(own_model, tmp_path):
     folder = subset(
         tmp_path / "set", 9, lambda i: {"rgb"[i // 3]: 1.3 * float(rows[i]["rgb"[i // 3]])}
     )
-    assert (
-        "no clear gain"
-        in ccc("train", folder, "--from", own_model, "-o", tmp_path / "m.npz").stderr
-    )
+    assert "no gain" in ccc("train", folder, "--from", own_model, "-o", tmp_path / "m.npz").stderr
     assert (tmp_path / "m.npz").read_bytes() == own_model.read_bytes()
 
 
