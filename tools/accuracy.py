@@ -120,7 +120,7 @@ def tuned(data: Path) -> None:
             figures(r.stats()["ccc"]),
             figures(r.stats()["gray-world"]),
             other,
-            f"{confident_share(r):.2f}",
+            f"{confident_share(r):.3f}",
         )
         for name, r, other in results
     ]
@@ -180,7 +180,8 @@ def additions(data: Path) -> None:
         (gehler + shots(data / "nus8")[::2], [s for s in intel if s.label.matrix is not None])
     ]
     splits += [
-        ([s for s in gehler if s.label.fold != fold], [s for s in gehler if s.label.fold == fold])
+        ([s for s in each if s.label.fold != fold], [s for s in each if s.label.fold == fold])
+        for each in (gehler, shots(data / "gehler48"))
         for fold in "123"
     ]
     variants = {
@@ -195,7 +196,6 @@ def additions(data: Path) -> None:
         ("the bank for warm lights",): TunedSettings(warm_bank=False),
         ("bilinear bins",): TunedSettings(bilinear=False),
         ("channel dropout",): TunedSettings(dropout=0),
-        ("augmentation",): TunedSettings(variants=1),
     }
     calls = [
         partial(_train_and_test, each, *split) for each in variants.values() for split in splits
@@ -204,8 +204,9 @@ def additions(data: Path) -> None:
     for names in variants:
         unseen, *same = (next(results) for _ in splits)
         for index, name in enumerate(names):
-            rows.append((name, brief(unseen[index]), brief([t for f in same for t in f[index]])))
-    publish(PAGE, "additions", ("taken away", "unseen cameras", "same camera"), rows)
+            tests = ([unseen], same[:3], same[3:])
+            rows.append((name, *(brief([t for f in test for t in f[index]]) for test in tests)))
+    publish(PAGE, "additions", ("taken away", "unseen cameras", "`gehler64`", "`gehler48`"), rows)
 
 
 def bundled(data: Path) -> None:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from . import augment
 from .arrays import Array
 from .chroma import rgb_to_uv
 from .cues import CUE_CHANNELS
@@ -25,8 +24,6 @@ _WARM_DIRECTION, _WARM_EDGE, _WARM_WIDTH = np.array([-0.6, 0.8]), -0.1, 0.3
 _BATCH = 16
 _CROSS_ENTROPY = 0.5
 _PRIOR_RATE = 0.05
-# Features of all variants are held in memory; past this many, a large set gets fewer variants.
-_MOST_SAMPLES = 21_000
 
 
 @dataclass(frozen=True)
@@ -38,9 +35,6 @@ class TunedSettings:
     prior: bool = True
     warm_bank: bool = True
     dropout: float = 0.15
-    variants: int = 3  # of each picture, the first being the picture as it is
-    sensor_spread: float = 0.1  # tripled without a matrix, to cover sRGB and its like too
-    calibration_spread: float = 0.02
     rate: float = 0.3
     penalty: float = 0.03  # against the summed loss, so it fades as the set grows
     prior_penalty: float = 0.1
@@ -49,7 +43,7 @@ class TunedSettings:
 
 
 # Left free, the prior would learn a few shots' lights by heart.
-ADAPTING = TunedSettings(calibration_spread=0, rate=0.01, penalty=3.0, prior_penalty=1.0, epochs=40)
+ADAPTING = TunedSettings(rate=0.01, penalty=3.0, prior_penalty=1.0, epochs=40)
 
 
 def blank_scorer(calibrated: bool, settings: TunedSettings) -> Scorer:
@@ -78,7 +72,9 @@ def fit_scorer(
 ) -> Scorer:
     """Learn a change to `start`. Each example's mapping takes its RGB to the scorer's."""
     random, layout = np.random.default_rng(seed), start.layout
-    features, targets = _samples(layout, examples, mappings, settings, random)
+    lights = rgb_to_uv([m @ e.illuminant for e, m in zip(examples, mappings, strict=True)])
+    features, centers = _features(layout, examples, mappings)
+    targets = (lights - centers).astype(np.float32)
     change = _Change(start)
     axis = layout.axis.astype(np.float32)
     penalties = change.for_each_group(settings.penalty, settings.prior_penalty) / len(examples)
@@ -99,35 +95,20 @@ def fit_scorer(
     batches = order[: steps * _BATCH].reshape(steps, _BATCH)
     rates = change.for_each_group(settings.rate, _PRIOR_RATE * settings.prior)
     fitted = change.applied(adam(objective, np.zeros(len(rates)), batches, rates, change.groups))
-    seen = rgb_to_uv([m @ e.illuminant for e, m in zip(examples, mappings, strict=True)])
-    return replace(fitted, lights=thinned(np.concatenate([start.lights, seen])))
+    return replace(fitted, lights=thinned(np.concatenate([start.lights, lights])))
 
 
-def _samples(
-    layout: Layout,
-    examples: Sequence[Example],
-    mappings: Sequence[Array],
-    settings: TunedSettings,
-    random: np.random.Generator,
+def _features(
+    layout: Layout, examples: Sequence[Example], mappings: Sequence[Array]
 ) -> tuple[Array, Array]:
-    """Every variant's pyramids, and its light as an offset from the histograms' center."""
-    variants = max(1, min(settings.variants, _MOST_SAMPLES // len(examples)))
-    sensor_spread = settings.sensor_spread * (3 if layout.center is None else 1)
-    shape = (len(examples), variants)
-    features = np.empty((*shape, len(layout.channels), layout.pyramid.cells), np.float32)
-    targets = np.empty((*shape, 2), np.float32)
+    """Each example's pyramids, and the center of its histograms."""
+    features = np.empty((len(examples), len(layout.channels), layout.pyramid.cells), np.float32)
+    centers = np.empty((len(examples), 2))
     for index, (example, mapping) in enumerate(zip(examples, mappings, strict=True)):
-        whole = make_views(example.picture(), THUMBNAIL_SIDE, squashed=True)
-        for variant in range(variants):
-            views, mix = whole, mapping
-            if variant:
-                views = augment.reframe(whole, random)
-                mix = mix @ augment.other_sensor(example.illuminant, sensor_spread, random)
-                mix = augment.miscalibration(settings.calibration_spread, random) @ mix
-            histograms, center = layout.histograms(map_colors(mix, views))
-            features[index, variant] = layout.pyramid.build(histograms)
-            targets[index, variant] = rgb_to_uv(mix @ example.illuminant) - center
-    return features.reshape(-1, *features.shape[2:]), targets.reshape(-1, 2)
+        views = make_views(example.picture(), THUMBNAIL_SIDE, squashed=True)
+        histograms, centers[index] = layout.histograms(map_colors(mapping, views))
+        features[index] = layout.pyramid.build(histograms)
+    return features, centers
 
 
 class _Change:
