@@ -106,17 +106,23 @@ def test_single_outputs_never_replace_an_input(own_model, tmp_path):
 @pytest.mark.parametrize("has_matrix", [True, False])
 def test_adapting_learns_a_cameras_as_shot_taste(tmp_path, has_matrix):
     taste, tags = np.array([0.94, 1, 1.05]), {} if has_matrix else {"matrix": None}
-    for seed in range(13):
-        light = COLOR.illuminant(3000 + 170 * (seed * 5 % 13), 0)
-        path = tmp_path / ("raws" if seed < 12 else ".") / f"{seed}.dng"
+    lights = [COLOR.illuminant(3000 + 130 * (seed * 5 % 17), 0) for seed in range(17)]
+    for seed, light in enumerate(lights):
+        path = tmp_path / ("raws" if seed < 12 else "held_out") / f"{seed}.dng"
         dng(path, lit(light, seed=seed), as_shot=light * taste, **tags)
     model = tmp_path / "mine.npz"
     result = ccc(
         "train", tmp_path / "raws", "--labels", "as-shot", "--from", "bundled", "-o", model
     )
     assert "by cross-validation: adapted" in result.stderr
-    before, after = (records("predict", path, "-m", m)[0]["illuminant"] for m in ("bundled", model))
-    assert degrees(after, light * taste) < 0.7 * degrees(before, light * taste)
+
+    def mean_error(model):
+        found = zip(
+            records("predict", tmp_path / "held_out", "-m", model), lights[12:], strict=True
+        )
+        return np.mean([degrees(record["illuminant"], light * taste) for record, light in found])
+
+    assert mean_error(model) < 0.7 * mean_error("bundled")
     assert records("info", model)["made_for"] == "Synthetic Camera 1"
 
 
