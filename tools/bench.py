@@ -15,9 +15,7 @@ import numpy as np
 import ccc_cli
 from ccc_cli.batch.resources import usable_cores
 from ccc_cli.core.arrays import Array
-from ccc_cli.core.channels import PAPER_CHANNELS
-from ccc_cli.core.layout import Layout
-from ccc_cli.core.paper_recipes import PaperSettings
+from ccc_cli.core.paper_recipes import PaperSettings, paper_layout
 from ccc_cli.core.pyramid import Pyramid
 from ccc_cli.core.views import make_views
 
@@ -97,9 +95,7 @@ def calls(work: Path) -> None:
     # Several photos in turn, so that none is still in the processor's cache.
     photos = [(_photo(seed).clip(0, 1) * 65535).astype(np.uint16) for seed in range(4)]
     turns = cycle(photos)
-    layout = Layout(
-        tuple(PAPER_CHANNELS), 256, 0.025, PaperSettings.window, 7, 4, False, (0.4, 0.6)
-    )
+    layout = paper_layout("ext", PaperSettings.window, (0.4, 0.6), PaperSettings())
     picture = photos[0][:2000, :3000].astype(np.float32)
     histograms = layout.histograms(make_views(picture, 3000, False))[0][None]
     filters = np.random.default_rng(0).normal(size=(7, 4, 5, 5))

@@ -32,6 +32,22 @@ class PaperSettings:
     lbfgs_steps: int = 100
 
 
+def paper_layout(
+    extent: str, window: int, center: tuple[float, float], settings: PaperSettings
+) -> Layout:
+    """The paper's histograms and pyramid, for the channels of `ext` or `simp`."""
+    return Layout(
+        channels=tuple(PAPER_CHANNELS)[: 4 if extent == "ext" else 1],
+        bins=256,
+        bin_size=0.025,
+        window=window,
+        levels=7,
+        level_gain=settings.level_gain,
+        bilinear=False,
+        center=center,
+    )
+
+
 def train_paper_scorer(
     examples: Sequence[Example], recipe: str, size: int, seed: int, settings: PaperSettings
 ) -> Scorer:
@@ -40,17 +56,7 @@ def train_paper_scorer(
     u, v = ((lights.min(axis=0) + lights.max(axis=0)) / 2).tolist()
     # Wide enough for every training light, in steps that keep the pyramid's levels aligned.
     window = min(256, max(settings.window, 16 * int(np.ptp(lights, axis=0).max() / 0.4 + 2)))
-    channels = tuple(PAPER_CHANNELS)[: 4 if extent == "ext" else 1]
-    layout = Layout(
-        channels,
-        256,
-        0.025,
-        window,
-        levels=7,
-        level_gain=settings.level_gain,
-        bilinear=False,
-        center=(u, v),
-    )
+    layout = paper_layout(extent, window, (u, v), settings)
     if training == "disc":
         filters = _discriminative(examples, layout, size, seed, settings)
     else:
