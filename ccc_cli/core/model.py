@@ -80,10 +80,11 @@ class Model:
         if is_foreign or own.min() <= 0:
             notes += ("the light is unlike any usual one, or the color matrix does not fit",)
         else:
-            doubt = 0 if self.provenance.knows(sensor.camera) else found_variance + _MATRIX_ERROR**2
-            share = evidence * doubt / (doubt + variance) if doubt else 0
-            gap = light - rgb_to_uv(own)
-            light = rgb_to_uv(own) + share * gap
+            general, light = light, rgb_to_uv(own)
+            gap = general - light
+            if not self.provenance.knows(sensor.camera):
+                doubt = found_variance + _MATRIX_ERROR**2
+                light = light + evidence * doubt / (doubt + variance) * gap
             variance = (variance + found_variance + float(gap @ gap)) / 2
         variance += max(0, novelty - _FAMILIAR) ** 2
         return Estimate(uv_to_rgb(light), variance_to_confidence(variance) * evidence, notes)
