@@ -19,7 +19,7 @@ from .core.views import reading_shape
 from .files import model_file
 from .files.photo import ReadOptions
 from .files.pictures import open_picture
-from .files.tables import checked_light
+from .files.tables.delimited import checked_light
 
 __all__ = ["CccError", "Estimate", "Model", "apply", "estimate", "load_model"]
 

@@ -10,7 +10,7 @@ import ccc_cli
 from ccc_cli.core.arrays import Array
 from ccc_cli.files.photo import ReadOptions, RenderOptions
 from ccc_cli.files.pictures import open_picture
-from ccc_cli.files.tables import csv_line
+from ccc_cli.files.tables.delimited import csv_line
 
 from . import scenes
 from . import synthetic_camera as camera

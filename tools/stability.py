@@ -8,9 +8,9 @@ import rawpy
 import ccc_cli
 from ccc_cli.core.arrays import Array
 from ccc_cli.core.chroma import angular_error
-from ccc_cli.files.locate import pictures_in
 from ccc_cli.files.photo import ReadOptions
 from ccc_cli.files.pictures import open_picture
+from ccc_cli.files.tables.locate import pictures_in
 
 _WIDTHS = (6000, 1000, 500, 250, 125)
 

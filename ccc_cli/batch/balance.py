@@ -12,10 +12,10 @@ from ..core.confidence import WEAK
 from ..core.errors import CccError, FileError
 from ..core.model import Estimate, Model
 from ..core.reference import camera_key
-from ..files.estimates import SavedEstimate
 from ..files.photo import Origin, Photo, ReadOptions
 from ..files.pictures import open_picture
 from ..files.regions import Box, card_illuminant
+from ..files.tables.estimates import SavedEstimate
 from .workers import Failure, attempt
 
 # What a strength of zero balances a RAW for: a camera's daylight preset.

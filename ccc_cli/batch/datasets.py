@@ -16,10 +16,10 @@ from ..core.model import check_usable
 from ..core.provenance import fingerprint
 from ..core.sampling import reduce_picture
 from ..core.views import reading_shape
-from ..files.labels import Label, read_labels
 from ..files.photo import Photo, ReadOptions
 from ..files.pictures import open_picture
 from ..files.regions import card_illuminant, polygons_cover
+from ..files.tables.labels import Label, read_labels
 from .inputs import file_id
 from .pipeline import Progress
 from .workers import Failure, run_in_order

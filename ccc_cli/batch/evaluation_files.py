@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..files.photo import ReadOptions
 from ..files.safe_write import whole_file
-from ..files.tables import csv_line
+from ..files.tables.delimited import csv_line
 from ..report.results import Evaluation
 from .datasets import Shot, open_labeled
 

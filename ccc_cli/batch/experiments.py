@@ -16,7 +16,7 @@ from ..core.example import Example
 from ..core.folds import FOLDS, neighbor_folds
 from ..core.model import Estimate, Model
 from ..core.reference import camera_key
-from ..files.text import natural_key
+from ..files.tables.text import natural_key
 from ..report.results import UNKNOWN_CAMERA, Evaluation, Trial
 from .datasets import Shot
 from .pipeline import Progress

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..core.errors import cause_of
 from ..files.kinds import JPEG_ADVICE, JPEG_SUFFIXES, PICTURE_SUFFIXES
-from ..files.text import decode_text, name_key
+from ..files.tables.text import decode_text, name_key
 
 FileId = tuple[int, int]
 

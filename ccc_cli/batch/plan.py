@@ -10,7 +10,7 @@ from pathlib import Path
 from ..core.errors import FileError
 from ..files.kinds import RAW_SUFFIXES
 from ..files.pictures import made_by_ccc
-from ..files.text import name_key
+from ..files.tables.text import name_key
 from ..sidecars import Editor
 from .inputs import Input, file_id
 

@@ -14,7 +14,7 @@ from ..core.chroma import rgb_to_uv, uv_to_rgb
 from ..core.confidence import confidence_to_variance
 from ..core.model import Estimate
 from ..files.photo import Origin
-from ..files.text import natural_key
+from ..files.tables.text import natural_key
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def _numbers(text: str, count: int) -> list[float]:
-    from ..files.text import parse_number
+    from ..files.tables.text import parse_number
 
     words = re.findall(r"[^\s,\[\]]+", text)
     if len(words) != count:
@@ -36,8 +36,8 @@ def _parsed(parse: Callable[[str], object]) -> Callable[..., object]:
 
 def _illuminant(text: str) -> "Given":
     from ..core.model import Estimate
-    from ..files.estimates import SavedEstimate
-    from ..files.tables import checked_light
+    from ..files.tables.delimited import checked_light
+    from ..files.tables.estimates import SavedEstimate
 
     if kelvin := re.fullmatch(r"(\d+) ?[kK](?:,(.+))?", text):
         return SavedEstimate(kelvin=float(kelvin[1]), tint=_numbers(kelvin[2] or "0", 1)[0])

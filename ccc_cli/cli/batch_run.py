@@ -15,10 +15,10 @@ from ..batch.plan import Job, refuse_to_replace
 from ..batch.resources import default_jobs
 from ..batch.series import SeriesOptions
 from ..core.model import Estimate
-from ..files.estimates import SavedEstimates
 from ..files.model_file import load_model
 from ..files.photo import ReadOptions, RenderOptions
 from ..files.regions import Box
+from ..files.tables.estimates import SavedEstimates
 from . import options
 from .messages import progress, say
 from .print_records import RecordPrinter

@@ -24,7 +24,7 @@ def info(model: Path | None, output_format: str, report: Path | None) -> None:
     """
     from ..batch.plan import refuse_to_replace
     from ..files.model_file import load_model, model_path
-    from ..files.tables import csv_line
+    from ..files.tables.delimited import csv_line
     from ..report.model_facts import as_text, model_facts
 
     loaded = load_model(model)

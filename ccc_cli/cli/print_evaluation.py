@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from ..files.tables import csv_line
+from ..files.tables.delimited import csv_line
 from ..report.results import Evaluation
 from .messages import emit, printable
 

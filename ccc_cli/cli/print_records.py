@@ -7,7 +7,7 @@ from typing import Any
 
 from ..batch.pipeline import unworked_record
 from ..batch.plan import Job
-from ..files.tables import csv_line
+from ..files.tables.delimited import csv_line
 from ..report.results import Record
 from .messages import emit, printable, say
 

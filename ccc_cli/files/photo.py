@@ -10,7 +10,7 @@ from ..core.arrays import Array, Mask
 from ..core.errors import CccError
 from ..core.reference import Sensor
 from ..core.sampling import Shape
-from .metadata import Metadata
+from .metadata.read import Metadata
 
 MAX_PIXELS = 400_000_000
 WORKING_SIDE = 512

@@ -9,14 +9,14 @@ from ..color.icc import space_to_profile
 from ..color.spaces import LINEAR_SRGB, SRGB
 from ..core.arrays import Array
 from ..core.errors import CccError, FileError, cause_of
-from .exif import Value, exif_block, required_tags
 from .kinds import JPEG_ADVICE, RAW_SUFFIXES, TIFF_SUFFIXES
-from .metadata import Metadata, read_metadata
+from .metadata.exif import Value, exif_block, required_tags
+from .metadata.read import Metadata, read_metadata
 from .photo import ReadOptions, Rendering, RenderOptions, Source
-from .raster import RasterSource
+from .raster.source import RasterSource
+from .raster.stored import alpha_channel
 from .rows import row_blocks
 from .safe_write import whole_file
-from .stored import alpha_channel
 
 SOFTWARE = "ccc white balance"
 _TIFF_MAGICS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
@@ -41,17 +41,17 @@ def _open(path: Path, options: ReadOptions) -> Source:
     if magic.startswith(b"\xff\xd8\xff"):
         raise CccError(JPEG_ADVICE)
     if magic.startswith(b"\x89PNG"):
-        from .png import read_png
+        from .raster.png import read_png
 
         return RasterSource(read_png(path), read_metadata(path), options)
     if magic[:4] in _TIFF_MAGICS and suffix not in RAW_SUFFIXES:
-        from .tiff import holds_raw_data, read_tiff
+        from .raster.tiff import holds_raw_data, read_tiff
 
         if not holds_raw_data(path):
             return RasterSource(read_tiff(path), read_metadata(path), options)
     elif suffix in (*TIFF_SUFFIXES, ".png"):
         raise CccError(f"not a {'PNG' if suffix == '.png' else 'TIFF'} file, or a damaged one")
-    from .raw import RawSource
+    from .raw.source import RawSource
 
     return RawSource(path, magic, options)
 
@@ -73,17 +73,17 @@ def write_picture(
     # A picture can be made again, and waiting for the disk would slow the batch.
     with whole_file(path, overwrite=overwrite, sync=False) as stream:
         if options.file_type == "tiff":
-            from .tiff import write_tiff
+            from .raster.tiff import write_tiff
 
             write_tiff(stream, rendering, tags, options.compress)
         elif options.file_type == "png":
-            from .png import write_png
+            from .raster.png import write_png
 
             if rendering.extra_samples:
                 pixels = pixels[..., [0, 1, 2] if alpha is None else [0, 1, 2, alpha]]
             write_png(stream, pixels, profile, exif_block(tags))
         else:
-            from .jpeg import write_jpeg
+            from .raster.jpeg import write_jpeg
 
             pixels = _eight_bits(pixels[..., :3])
             write_jpeg(stream, pixels, profile, exif_block(tags), options.quality)

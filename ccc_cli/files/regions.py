@@ -10,7 +10,7 @@ from ..core.arrays import Array, Mask
 from ..core.chroma import unit
 from ..core.errors import CccError
 from .photo import Photo
-from .text import parse_number
+from .tables.text import parse_number
 
 _MOST_CORNERS = 1000
 

@@ -52,7 +52,7 @@ def _its_matrix(raw: Path, origin: Origin) -> Array:
         return matrix
     if origin.color:
         return origin.color.matrix
-    from ..files.libraw import implied_matrix
+    from ..files.raw.libraw import implied_matrix
 
     return implied_matrix(raw)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.reference import camera_key
-from ..files.metadata import Metadata
+from ..files.metadata.read import Metadata
 
 # Later ones win: a user's own table overrides the installed one.
 _FOLDERS = (

@@ -7,7 +7,7 @@ import pytest
 import tifffile
 
 from ccc_cli.color.spaces import SRGB
-from ccc_cli.files.exif import append_tags
+from ccc_cli.files.metadata.exif import append_tags
 from tests.support import TUNGSTEN, as_option, dng, exiftool, patch, program, records, tiff
 
 TAGS = {

@@ -7,7 +7,7 @@ import zlib
 import pytest
 from lxml import etree
 
-from ccc_cli.files.metadata import Metadata
+from ccc_cli.files.metadata.read import Metadata
 from ccc_cli.sidecars import rawtherapee_cameras
 from tests.support import ccc, dng, exiftool, records, tiff
 

@@ -10,8 +10,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+from ..tables.text import is_utf8
 from .exif import ASCII, RATIONAL, SRATIONAL, TAGS, Value, pack_value
-from .text import is_utf8
 
 # Keeps the whole block within a JPEG's 64 KB segment.
 _MAX_VALUE_BYTES = 2000

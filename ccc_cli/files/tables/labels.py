@@ -8,13 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ..color.camera import is_believable
-from ..core.arrays import Array
-from ..core.errors import CccError, FileError, cause_of
-from ..core.reference import camera_key
+from ...color.camera import is_believable
+from ...core.arrays import Array
+from ...core.errors import CccError, FileError, cause_of
+from ...core.reference import camera_key
+from ..regions import Box, parse_polygons
+from .delimited import FILE_AND_LIGHT, Columns, Row, checked_light, parse_table
 from .locate import Locator, pictures_in
-from .regions import Box, parse_polygons
-from .tables import FILE_AND_LIGHT, Columns, Row, checked_light, parse_table
 from .text import decimal_mark, is_utf8, name_key, parse_json, parse_number, read_text, tidy
 
 _CARD = ("card_left", "card_top", "card_right", "card_bottom")

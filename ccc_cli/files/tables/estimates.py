@@ -7,9 +7,9 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
-from ..core.arrays import Array
-from ..core.errors import CccError, FileError, cause_of
-from .tables import FILE_AND_LIGHT, Columns, Row, checked_light, parse_table
+from ...core.arrays import Array
+from ...core.errors import CccError, FileError, cause_of
+from .delimited import FILE_AND_LIGHT, Columns, Row, checked_light, parse_table
 from .text import name_key, parse_json, read_text
 
 _MULTIPLIERS = ("multiplier_r", "multiplier_g", "multiplier_b")

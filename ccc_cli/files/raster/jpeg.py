@@ -6,8 +6,8 @@ from typing import BinaryIO
 import imagecodecs
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.errors import CccError
+from ...core.arrays import Array
+from ...core.errors import CccError
 
 _MAX_SIDE = 65500
 _PROFILE_PIECE = 65519

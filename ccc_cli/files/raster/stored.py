@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..core.arrays import Array
+from ...core.arrays import Array
 
 PREMULTIPLIED_ALPHA, ALPHA = 1, 2
 

@@ -4,8 +4,8 @@ import os
 from collections import defaultdict
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
-from ..core.errors import CccError
-from .kinds import PICTURE_SUFFIXES
+from ...core.errors import CccError
+from ..kinds import PICTURE_SUFFIXES
 from .text import name_key
 
 

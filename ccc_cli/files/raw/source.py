@@ -5,20 +5,20 @@ from pathlib import Path
 import numpy as np
 import rawpy
 
-from ..color import spaces
-from ..color.camera import SRGB_COLOR, CameraColor, is_believable
-from ..color.curves import PowerCurve
-from ..color.icc import space_to_profile
-from ..core.arrays import Array
-from ..core.chroma import unit
-from ..core.errors import CccError
-from ..core.gains import gains_for
-from ..core.sampling import darkest
+from ...color import spaces
+from ...color.camera import SRGB_COLOR, CameraColor, is_believable
+from ...color.curves import PowerCurve
+from ...color.icc import space_to_profile
+from ...core.arrays import Array
+from ...core.chroma import unit
+from ...core.errors import CccError
+from ...core.gains import gains_for
+from ...core.sampling import darkest
+from ..metadata.read import Metadata, read_metadata
+from ..photo import Origin, Photo, ReadOptions, Rendering, RenderOptions, turn_upright
+from ..rows import row_blocks
 from . import libraw, sensor
 from .dng import DngFacts, inspect_container
-from .metadata import Metadata, read_metadata
-from .photo import Origin, Photo, ReadOptions, Rendering, RenderOptions, turn_upright
-from .rows import row_blocks
 
 _SPACES = {
     "srgb": (spaces.SRGB, rawpy.ColorSpace.sRGB),

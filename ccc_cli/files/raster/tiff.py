@@ -7,10 +7,10 @@ from typing import Any, BinaryIO
 import numpy as np
 import tifffile
 
-from ..core.errors import CccError, cause_of
-from .exif import Value, append_tags
-from .photo import Rendering, check_size
-from .rows import row_blocks
+from ...core.errors import CccError, cause_of
+from ..metadata.exif import Value, append_tags
+from ..photo import Rendering, check_size
+from ..rows import row_blocks
 from .stored import Stored
 
 _MAX_CHANNELS = 16

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from ..core.errors import CccError, FileError, cause_of
+from ...core.errors import CccError, FileError, cause_of
 
 MAX_TEXT_BYTES = 256 * 2**20
 _MARKS = (

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from ccc_cli.core.chroma import unit
 from ccc_cli.core.errors import CccError
-from ccc_cli.files.estimates import SavedEstimates
-from ccc_cli.files.labels import read_labels
-from ccc_cli.files.tables import FILE_AND_LIGHT, csv_line, parse_table
+from ccc_cli.files.tables.delimited import FILE_AND_LIGHT, csv_line, parse_table
+from ccc_cli.files.tables.estimates import SavedEstimates
+from ccc_cli.files.tables.labels import read_labels
 from tests.support import LABELED, TUNGSTEN, ccc, dng, lit, png, records, reference_data
 
 CLEAN = "file,r,g,b\ncafé 1.png,0.5,0.75,0.25\nsub/b.PNG,0.2,0.4,0.6\n"

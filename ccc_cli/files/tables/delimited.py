@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.chroma import unit
-from ..core.errors import CccError
+from ...core.arrays import Array
+from ...core.chroma import unit
+from ...core.errors import CccError
 from .text import decimal_mark, parse_number, tidy
 
 _DELIMITERS = ",;\t|"

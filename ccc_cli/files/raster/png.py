@@ -9,12 +9,12 @@ from typing import Any, BinaryIO
 import imagecodecs
 import numpy as np
 
-from ..color.curves import PowerCurve
-from ..color.icc import space_to_profile
-from ..color.spaces import SRGB
-from ..core.arrays import Array
-from ..core.errors import CccError
-from .photo import check_size
+from ...color.curves import PowerCurve
+from ...color.icc import space_to_profile
+from ...color.spaces import SRGB
+from ...core.arrays import Array
+from ...core.errors import CccError
+from ..photo import check_size
 from .stored import ALPHA, Stored
 
 _HEADER_END = 33

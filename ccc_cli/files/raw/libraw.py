@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 import rawpy
 
-from ..color.spaces import XYZ_TO_SRGB
-from ..core.arrays import Array
-from ..core.errors import CccError
+from ...color.spaces import XYZ_TO_SRGB
+from ...core.arrays import Array
+from ...core.errors import CccError
+from ..photo import check_size
+from ..tables.text import is_utf8
 from .dng import CUT_SHORT, DngFacts
-from .photo import check_size
-from .text import is_utf8
 
 
 def unpack(path: Path) -> rawpy.RawPy:

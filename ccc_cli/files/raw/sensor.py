@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.arrays import Array, Mask
-from ..core.errors import CccError
-from ..core.sampling import CLIP_FRACTION, Shape, fit_within, spread_indices, taps_between
+from ...core.arrays import Array, Mask
+from ...core.errors import CccError
+from ...core.sampling import CLIP_FRACTION, Shape, fit_within, spread_indices, taps_between
 
 _MOST_TAPS = 2
 # Below this share of the sensor's range, what is left is read noise.

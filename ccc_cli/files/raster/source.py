@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..color.curves import LINEAR, SRGB_CURVE
-from ..color.icc import TableSpace, profile_to_space, space_to_profile
-from ..color.spaces import LINEAR_PROPHOTO, LINEAR_SRGB, SRGB, Space
-from ..core import sampling
-from ..core.arrays import Array
-from ..core.errors import CccError
-from ..core.gains import gains_for
-from .metadata import Metadata
-from .photo import Origin, Photo, ReadOptions, Rendering, RenderOptions, turn_upright
-from .rows import row_blocks
+from ...color.curves import LINEAR, SRGB_CURVE
+from ...color.icc import TableSpace, profile_to_space, space_to_profile
+from ...color.spaces import LINEAR_PROPHOTO, LINEAR_SRGB, SRGB, Space
+from ...core import sampling
+from ...core.arrays import Array
+from ...core.errors import CccError
+from ...core.gains import gains_for
+from ..metadata.read import Metadata
+from ..photo import Origin, Photo, ReadOptions, Rendering, RenderOptions, turn_upright
+from ..rows import row_blocks
 from .stored import PREMULTIPLIED_ALPHA, Stored, alpha_channel
 
 _MOST_TAPS = 3

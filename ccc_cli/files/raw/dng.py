@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..color.camera import DAYLIGHT_KELVIN, CameraColor, is_believable
-from ..core.arrays import Array
-from ..core.errors import CccError
+from ...color.camera import DAYLIGHT_KELVIN, CameraColor, is_believable
+from ...core.arrays import Array
+from ...core.errors import CccError
 
 CUT_SHORT = "the file is cut short; copy it from the card again"
 _RAW_PHOTOMETRICS = (32803, 34892)  # mosaic, linear raw

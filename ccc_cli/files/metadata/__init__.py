@@ -1,0 +1,1 @@
+"""Read, filter and write what describes a picture."""

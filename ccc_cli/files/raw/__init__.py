@@ -1,0 +1,1 @@
+"""RAW files: LibRaw, DNG tags, makers' quirks and sensor levels."""

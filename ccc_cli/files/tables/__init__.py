@@ -1,0 +1,1 @@
+"""Text files: encodings, labels and saved estimates."""
