@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike, NDArray
 from .color.camera import CameraColor, is_believable
 from .core import sampling
 from .core.errors import CccError, FileError
-from .core.gains import gains_for
 from .core.model import Model
 from .core.reference import Sensor
 from .core.views import reading_shape
+from .develop.gains import gains_for
 from .files import model_file
 from .files.photo import ReadOptions
 from .files.pictures import open_picture

@@ -8,20 +8,20 @@ from pathlib import Path
 
 import numpy as np
 
-from ccc_cli.batch.datasets import Reading, Shot, collect_labels, load_shots
-from ccc_cli.batch.experiments import Crew, adapt_if_better, cross_validate, try_model
 from ccc_cli.batch.resources import usable_cores
 from ccc_cli.cli.messages import progress
 from ccc_cli.core.arrays import Array
 from ccc_cli.core.channels import PAPER_CHANNELS
 from ccc_cli.core.example import Example
-from ccc_cli.core.metrics import Stats
 from ccc_cli.core.model import Model
-from ccc_cli.core.training import Recipe, train
-from ccc_cli.core.tuned import TunedSettings
+from ccc_cli.experiments.datasets import Reading, Shot, collect_labels, load_shots
+from ccc_cli.experiments.evaluation import Evaluation, Trial
+from ccc_cli.experiments.statistics import Stats
+from ccc_cli.experiments.trials import Crew, adapt_if_better, cross_validate, try_model
 from ccc_cli.files.model_file import load_model
 from ccc_cli.files.photo import ReadOptions
-from ccc_cli.report.results import Evaluation, Trial
+from ccc_cli.training.recipes import Recipe, train
+from ccc_cli.training.tuned import TunedSettings
 
 from .doc_tables import publish
 from .stability import size_rows

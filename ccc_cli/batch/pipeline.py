@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import CccError
-from ..core.gains import auto_exposure
 from ..core.model import Estimate, Model
+from ..develop.gains import auto_exposure
 from ..files.photo import Origin, ReadOptions, RenderOptions, Source
 from ..files.pictures import open_picture, write_picture
 from ..report.results import Record

@@ -49,10 +49,11 @@ def evaluate(
       ccc evaluate my-set -m mine.npz
       ccc evaluate my-set --cross-validate --recipe disc+ext --per-camera
     """
-    from ..batch import evaluation_files, experiments
-    from ..core import training
+    from ..experiments import evaluation_files
+    from ..experiments import trials as experiments
+    from ..experiments.evaluation import Evaluation
     from ..files.model_file import load_model, model_path
-    from ..report.results import Evaluation
+    from ..training import recipes as training
     from .labeled_run import LabeledRun, warn_of_overlap
     from .print_evaluation import print_evaluation
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..batch.datasets import Reading, Shot, collect_labels, load_shots
-from ..batch.experiments import Crew
 from ..batch.plan import refuse_to_replace
 from ..batch.resources import default_jobs
 from ..core.errors import FileError
 from ..core.model import Model
+from ..experiments.datasets import Reading, Shot, collect_labels, load_shots
+from ..experiments.trials import Crew
 from ..files.photo import ReadOptions
 from .messages import progress, say
 from .options import check_levels

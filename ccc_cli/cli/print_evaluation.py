@@ -3,8 +3,8 @@
 import json
 from typing import Any
 
+from ..experiments.evaluation import Evaluation
 from ..files.tables.delimited import csv_line
-from ..report.results import Evaluation
 from .messages import emit, printable
 
 

@@ -33,11 +33,11 @@ def train(output: Path, base: Path | None, recipe: str, seed: int, size: int, **
       ccc train cards.csv --from bundled -o mine.npz
       ccc train raws --labels as-shot --from bundled -o mine.npz
     """
-    from ..batch.experiments import adapt_if_better
-    from ..core import training
     from ..core.errors import FileError
+    from ..experiments.trials import adapt_if_better
     from ..files.model_file import load_model, model_path, save_model
     from ..files.safe_write import check_writable
+    from ..training import recipes as training
     from .labeled_run import LabeledRun, warn_of_overlap
 
     if output.exists() and output.suffix.lower() != ".npz":

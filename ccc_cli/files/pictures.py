@@ -9,13 +9,13 @@ from ..color.icc import space_to_profile
 from ..color.spaces import LINEAR_SRGB, SRGB
 from ..core.arrays import Array
 from ..core.errors import CccError, FileError, cause_of
+from ..develop.rows import row_blocks
 from .kinds import JPEG_ADVICE, RAW_SUFFIXES, TIFF_SUFFIXES
 from .metadata.exif import Value, exif_block, required_tags
 from .metadata.read import Metadata, read_metadata
 from .photo import ReadOptions, Rendering, RenderOptions, Source
 from .raster.source import RasterSource
 from .raster.stored import alpha_channel
-from .rows import row_blocks
 from .safe_write import whole_file
 
 SOFTWARE = "ccc white balance"

@@ -5,8 +5,8 @@ import numpy as np
 
 from ..color.spaces import SRGB
 from ..core.arrays import Array
-from ..core.gains import auto_exposure, gains_for
 from ..core.sampling import fit_within, sample_grid, taps_between
+from ..develop.gains import auto_exposure, gains_for
 from ..files.photo import Photo
 
 _SIDE = 240

@@ -9,9 +9,9 @@ import ccc_cli
 from ccc_cli.core.chroma import rgb_to_uv, uv_to_rgb
 from ccc_cli.core.confidence import WEAK
 from ccc_cli.core.example import Example
-from ccc_cli.core.paper_recipes import PaperSettings
 from ccc_cli.core.reference import Sensor
-from ccc_cli.core.training import Recipe, train
+from ccc_cli.training.paper_recipes import PaperSettings
+from ccc_cli.training.recipes import Recipe, train
 from tests.support import DAYLIGHT, TUNGSTEN, degrees, lit
 from tools.synthetic_camera import COLOR, MATRIX
 

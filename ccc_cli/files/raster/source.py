@@ -10,10 +10,10 @@ from ...color.spaces import LINEAR_PROPHOTO, LINEAR_SRGB, SRGB, Space
 from ...core import sampling
 from ...core.arrays import Array
 from ...core.errors import CccError
-from ...core.gains import gains_for
+from ...develop.gains import gains_for
+from ...develop.rows import row_blocks
 from ..metadata.read import Metadata
 from ..photo import Origin, Photo, ReadOptions, Rendering, RenderOptions, turn_upright
-from ..rows import row_blocks
 from .stored import PREMULTIPLIED_ALPHA, Stored, alpha_channel
 
 _MOST_TAPS = 3

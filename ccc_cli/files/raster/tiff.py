@@ -8,9 +8,9 @@ import numpy as np
 import tifffile
 
 from ...core.errors import CccError, cause_of
+from ...develop.rows import row_blocks
 from ..metadata.exif import Value, append_tags
 from ..photo import Rendering, check_size
-from ..rows import row_blocks
 from .stored import Stored
 
 _MAX_CHANNELS = 16

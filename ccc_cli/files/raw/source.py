@@ -12,11 +12,11 @@ from ...color.icc import space_to_profile
 from ...core.arrays import Array
 from ...core.chroma import unit
 from ...core.errors import CccError
-from ...core.gains import gains_for
 from ...core.sampling import darkest
+from ...develop.gains import gains_for
+from ...develop.rows import row_blocks
 from ..metadata.read import Metadata, read_metadata
 from ..photo import Origin, Photo, ReadOptions, Rendering, RenderOptions, turn_upright
-from ..rows import row_blocks
 from . import libraw, sensor
 from .dng import DngFacts, inspect_container
 

@@ -7,14 +7,14 @@ from functools import partial
 
 import numpy as np
 
-from .arrays import Array
-from .chroma import rgb_to_uv, uv_to_rgb
-from .example import Example
-from .model import Model
+from ..core.arrays import Array
+from ..core.chroma import rgb_to_uv, uv_to_rgb
+from ..core.example import Example
+from ..core.model import Model
+from ..core.provenance import Provenance
+from ..core.reference import camera_key, matrix_to_mapping
+from ..core.scorer import Scorer
 from .paper_recipes import PaperSettings, train_paper_scorer
-from .provenance import Provenance
-from .reference import camera_key, matrix_to_mapping
-from .scorer import Scorer
 from .tuned import ADAPTING, THUMBNAIL_SIDE, TunedSettings, blank_scorer, fit_scorer
 
 # Runs independent fits, perhaps side by side, and returns their results in order.

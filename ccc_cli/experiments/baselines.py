@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .arrays import Array, Mask
-from .chroma import unit
+from ..core.arrays import Array, Mask
+from ..core.chroma import unit
 
 _NORM = 6
 _SIGMA = 1.0

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .arrays import Array
-from .chroma import unit
-from .sampling import brightest
+from ..core.arrays import Array
+from ..core.chroma import unit
+from ..core.sampling import brightest
 
 _MOST_BRIGHTENING = 64.0
 

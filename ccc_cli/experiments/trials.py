@@ -10,17 +10,18 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..core import training
+from ..batch.pipeline import Progress
+from ..batch.workers import Failure, run_in_order
 from ..core.errors import CccError, FileError
 from ..core.example import Example
-from ..core.folds import FOLDS, neighbor_folds
 from ..core.model import Estimate, Model
 from ..core.reference import camera_key
 from ..files.tables.text import natural_key
-from ..report.results import UNKNOWN_CAMERA, Evaluation, Trial
+from ..report.results import UNKNOWN_CAMERA
+from ..training import recipes as training
 from .datasets import Shot
-from .pipeline import Progress
-from .workers import Failure, run_in_order
+from .evaluation import Evaluation, Trial
+from .folds import FOLDS, neighbor_folds
 
 Result = TypeVar("Result")
 Trainer = Callable[[Sequence[Example]], Model]

@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..core.chroma import rgb_to_uv
-from .page import Html, image, table, tag, write_page
-from .plots import plot
-from .results import Evaluation, Trial
+from ..report.page import Html, image, table, tag, write_page
+from ..report.plots import plot
+from .evaluation import Evaluation, Trial
 
 
 def write_evaluation_page(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Array
+from ..core.arrays import Array
 
 FOLDS = 3
 _RUN_LENGTH = 20

@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .arrays import Array
-from .chroma import rgb_to_uv
-from .cues import CUE_CHANNELS
-from .example import Example
-from .layout import Layout
+from ..core.arrays import Array
+from ..core.chroma import rgb_to_uv
+from ..core.cues import CUE_CHANNELS
+from ..core.example import Example
+from ..core.layout import Layout
+from ..core.pyramid import KERNEL
+from ..core.reference import map_colors
+from ..core.scorer import Scorer, thinned
+from ..core.views import make_views
 from .losses import error_of_mean
 from .optimizer import adam
-from .pyramid import KERNEL
-from .reference import map_colors
-from .scorer import Scorer, thinned
-from .views import make_views
 
 THUMBNAIL_SIDE = 64
 # In the reference camera's log-chroma: the window reaches from candle light to blue shade.

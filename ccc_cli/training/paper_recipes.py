@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Array
-from .channels import PAPER_CHANNELS
-from .chroma import rgb_to_uv, uv_to_rgb
-from .example import Example
-from .layout import Layout
+from ..core.arrays import Array
+from ..core.channels import PAPER_CHANNELS
+from ..core.chroma import rgb_to_uv, uv_to_rgb
+from ..core.example import Example
+from ..core.layout import Layout
+from ..core.pyramid import KERNEL
+from ..core.sampling import spread_indices
+from ..core.scorer import Scorer, thinned
+from ..core.views import make_views
 from .losses import angular_costs, expected_error, negative_log_likelihood
 from .optimizer import exponential_decay_sgd, lbfgs
-from .pyramid import KERNEL
-from .sampling import spread_indices
-from .scorer import Scorer, thinned
-from .views import make_views
 
 _CHUNK = 4  # images filtered at once; more would not stay in the cache
 _GENERATIVE_PLACES = 6

@@ -6,8 +6,8 @@ from pathlib import Path
 from ..files.photo import ReadOptions
 from ..files.safe_write import whole_file
 from ..files.tables.delimited import csv_line
-from ..report.results import Evaluation
 from .datasets import Shot, open_labeled
+from .evaluation import Evaluation
 
 _WORST_SHOWN = 12
 
@@ -28,8 +28,8 @@ def write_errors(path: Path, evaluation: Evaluation) -> None:
 def write_report(
     path: Path, evaluation: Evaluation, shots: Sequence[Shot], options: ReadOptions
 ) -> None:
-    from ..report.evaluation_page import write_evaluation_page
     from ..report.thumbnails import thumbnails
+    from .evaluation_page import write_evaluation_page
 
     pairs = sorted(
         zip(evaluation.trials, shots, strict=True), key=lambda pair: -pair[0].error("ccc")

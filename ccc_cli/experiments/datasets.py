@@ -9,6 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ..batch.inputs import file_id
+from ..batch.pipeline import Progress
+from ..batch.workers import Failure, run_in_order
 from ..core.arrays import Array
 from ..core.errors import CccError, FileError
 from ..core.example import Example
@@ -20,9 +23,6 @@ from ..files.photo import Photo, ReadOptions
 from ..files.pictures import open_picture
 from ..files.regions import card_illuminant, polygons_cover
 from ..files.tables.labels import Label, read_labels
-from .inputs import file_id
-from .pipeline import Progress
-from .workers import Failure, run_in_order
 
 # Larger pictures are read again when needed, so that a full-size set need not fit in memory.
 _MOST_KEPT_BYTES = 2**20
@@ -148,7 +148,7 @@ def _load(reading: Reading, row: tuple[str, Label]) -> Shot:
     )
     baselines = {}
     if reading.with_baselines:
-        from ..core.baselines import baseline_estimates
+        from .baselines import baseline_estimates
 
         baselines = baseline_estimates(scene)
         if photo.origin.as_shot is not None:

@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ccc_cli.core.baselines import baseline_estimates
 from ccc_cli.core.chroma import unit
-from ccc_cli.core.folds import neighbor_folds
-from ccc_cli.core.metrics import across_cameras, summarize
+from ccc_cli.experiments.baselines import baseline_estimates
+from ccc_cli.experiments.folds import neighbor_folds
+from ccc_cli.experiments.statistics import across_cameras, summarize
 from tests.support import TUNGSTEN, degrees
 
 

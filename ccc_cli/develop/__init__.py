@@ -1,0 +1,1 @@
+"""Pixels and a light in, pixels out."""

@@ -1,0 +1,1 @@
+"""Labeled sets, folds, baselines and statistics."""

@@ -1,0 +1,1 @@
+"""Losses, optimizers and recipes: examples in, a model out."""
