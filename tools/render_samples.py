@@ -8,8 +8,9 @@ import tifffile
 
 import ccc_cli
 from ccc_cli.core.arrays import Array
-from ccc_cli.files.photo import ReadOptions, RenderOptions
+from ccc_cli.files.photo import ReadOptions
 from ccc_cli.files.pictures import open_picture
+from ccc_cli.files.rendering import RenderOptions
 from ccc_cli.files.tables.delimited import csv_line
 
 from . import scenes

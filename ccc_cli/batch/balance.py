@@ -12,7 +12,8 @@ from ..core.confidence import WEAK
 from ..core.errors import CccError, FileError
 from ..core.model import Estimate, Model
 from ..core.reference import camera_key
-from ..files.photo import Origin, Photo, ReadOptions
+from ..files.origin import Origin
+from ..files.photo import Photo, ReadOptions
 from ..files.pictures import open_picture
 from ..files.regions import Box, card_illuminant
 from ..files.tables.estimates import SavedEstimate

@@ -10,8 +10,10 @@ from typing import Any
 from ..core.errors import CccError
 from ..core.model import Estimate, Model
 from ..develop.gains import auto_exposure
-from ..files.photo import Origin, ReadOptions, RenderOptions, Source
+from ..files.origin import Origin
+from ..files.photo import ReadOptions, Source
 from ..files.pictures import open_picture, write_picture
+from ..files.rendering import RenderOptions
 from ..report.results import Record
 from ..sidecars import editor_named, write_sidecar
 from .balance import Given, Taste, adjust, as_shot_light, daylight, estimate_photo, resolve

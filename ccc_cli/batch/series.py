@@ -13,7 +13,7 @@ from ..core.arrays import Array
 from ..core.chroma import rgb_to_uv, uv_to_rgb
 from ..core.confidence import confidence_to_variance
 from ..core.model import Estimate
-from ..files.photo import Origin
+from ..files.origin import Origin
 from ..files.tables.text import natural_key
 
 

@@ -16,8 +16,9 @@ from ..batch.resources import default_jobs
 from ..batch.series import SeriesOptions
 from ..core.model import Estimate
 from ..files.model_file import load_model
-from ..files.photo import ReadOptions, RenderOptions
+from ..files.photo import ReadOptions
 from ..files.regions import Box
+from ..files.rendering import RenderOptions
 from ..files.tables.estimates import SavedEstimates
 from . import options
 from .messages import progress, say

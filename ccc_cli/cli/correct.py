@@ -85,7 +85,7 @@ def correct(
       ccc correct photos -o out --reference photos/card.nef --card .4,.4,.6,.6
     """
     from ..batch import plan
-    from ..files.photo import RenderOptions
+    from ..files.rendering import RenderOptions
     from ..sidecars import editor_named
     from .batch_run import Batch
 

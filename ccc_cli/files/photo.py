@@ -1,16 +1,15 @@
 """What every reader returns, and what can be asked of it."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 
-from ..color.camera import CameraColor
 from ..core.arrays import Array, Mask
 from ..core.errors import CccError
-from ..core.reference import Sensor
 from ..core.sampling import Shape
-from .metadata.read import Metadata
+from .origin import Origin
+from .rendering import Rendering, RenderOptions
 
 MAX_PIXELS = 400_000_000
 WORKING_SIDE = 512
@@ -28,40 +27,6 @@ class ReadOptions:
         return replace(self, side=max(WORKING_SIDE, size))
 
 
-@dataclass(frozen=True)
-class RenderOptions:
-    file_type: str = "tiff"
-    space: str | None = None  # for RAW files; None is sRGB
-    exact: bool = False
-    exposure: float = 0.0  # in stops
-    auto_bright: bool = False
-    demosaic: str = "ahd"
-    half_size: bool = False
-    compress: bool = False
-    quality: int = 95
-    strip_metadata: bool = False
-
-
-@dataclass(frozen=True, eq=False)
-class Origin:
-    """What is known about a photo apart from its pixels."""
-
-    metadata: Metadata
-    rgb_space: str  # equal for two photos only if their RGB values can be compared
-    color: CameraColor | None = None
-    as_shot: Array | None = None  # the camera's own estimate of the light, unit norm
-    developed: bool = False  # no longer in a sensor's RGB
-    four_color: bool = False  # and so presented in linear sRGB
-    notes: tuple[str, ...] = ()
-    # From white-balanced RGB to linear sRGB, for previews.
-    to_srgb: Array = field(default_factory=lambda: np.eye(3))
-
-    @property
-    def sensor(self) -> Sensor:
-        matrix = self.color.matrix if self.color else None
-        return Sensor(self.metadata.camera, matrix, self.developed)
-
-
 @dataclass(frozen=True, eq=False)
 class Photo:
     """A reduced, upright, linear view of a file."""
@@ -75,16 +40,6 @@ class Photo:
     def masked(self) -> Array:
         """The pixels, with zero for the invalid ones: the form that `core` reads."""
         return np.where(self.valid[..., None], self.pixels, np.float32(0))
-
-
-@dataclass(frozen=True, eq=False)
-class Rendering:
-    """A balanced picture at full size, ready to be written."""
-
-    pixels: Array  # (height, width, 3 + extra channels), integer or float
-    profile: bytes | None  # None for linear light of unknown primaries
-    extra_samples: tuple[int, ...] = ()  # TIFF's codes: 1 premultiplied alpha, 2 alpha, 0 other
-    notes: tuple[str, ...] = ()
 
 
 class Source(Protocol):

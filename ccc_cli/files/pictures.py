@@ -13,9 +13,10 @@ from ..develop.rows import row_blocks
 from .kinds import JPEG_ADVICE, RAW_SUFFIXES, TIFF_SUFFIXES
 from .metadata.exif import Value, exif_block, required_tags
 from .metadata.read import Metadata, read_metadata
-from .photo import ReadOptions, Rendering, RenderOptions, Source
+from .photo import ReadOptions, Source
 from .raster.source import RasterSource
 from .raster.stored import alpha_channel
+from .rendering import Rendering, RenderOptions
 from .safe_write import whole_file
 
 SOFTWARE = "ccc white balance"

@@ -7,7 +7,7 @@ from typing import Protocol, cast
 
 from ..core.arrays import Array
 from ..core.errors import CccError, cause_of
-from ..files.photo import Origin
+from ..files.origin import Origin
 from ..files.safe_write import whole_file
 
 _MAX_BYTES = 64 * 2**20

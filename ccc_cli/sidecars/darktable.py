@@ -9,7 +9,7 @@ from lxml import etree
 
 from ..core.arrays import Array
 from ..core.errors import CccError
-from ..files.photo import Origin
+from ..files.origin import Origin
 from .xmp import RDF, Element, Packet
 
 _NAMESPACE = "http://darktable.sf.net/"

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ..core.arrays import Array
 from ..core.errors import CccError
-from ..files.photo import Origin
+from ..files.origin import Origin
 from .xmp import Packet
 
 _NAMESPACE = "http://ns.adobe.com/camera-raw-settings/1.0/"

@@ -8,7 +8,7 @@ import numpy as np
 from ..color.spaces import XYZ_TO_SRGB
 from ..core.arrays import Array
 from ..core.errors import CccError
-from ..files.photo import Origin
+from ..files.origin import Origin
 from .rawtherapee_cameras import installed_matrix
 
 _SECTION = "[White Balance]"

@@ -13,7 +13,9 @@ from ...core.errors import CccError
 from ...develop.gains import gains_for
 from ...develop.rows import row_blocks
 from ..metadata.read import Metadata
-from ..photo import Origin, Photo, ReadOptions, Rendering, RenderOptions, turn_upright
+from ..origin import Origin
+from ..photo import Photo, ReadOptions, turn_upright
+from ..rendering import Rendering, RenderOptions
 from .stored import PREMULTIPLIED_ALPHA, Stored, alpha_channel
 
 _MOST_TAPS = 3

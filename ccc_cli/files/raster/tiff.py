@@ -10,7 +10,8 @@ import tifffile
 from ...core.errors import CccError, cause_of
 from ...develop.rows import row_blocks
 from ..metadata.exif import Value, append_tags
-from ..photo import Rendering, check_size
+from ..photo import check_size
+from ..rendering import Rendering
 from .stored import Stored
 
 _MAX_CHANNELS = 16

@@ -16,7 +16,9 @@ from ...core.sampling import darkest
 from ...develop.gains import gains_for
 from ...develop.rows import row_blocks
 from ..metadata.read import Metadata, read_metadata
-from ..photo import Origin, Photo, ReadOptions, Rendering, RenderOptions, turn_upright
+from ..origin import Origin
+from ..photo import Photo, ReadOptions, turn_upright
+from ..rendering import Rendering, RenderOptions
 from . import libraw, sensor
 from .dng import DngFacts, inspect_container
 
