@@ -14,6 +14,7 @@ from ..files.origin import Origin
 from ..files.photo import ReadOptions, Source
 from ..files.pictures import open_picture, write_picture
 from ..files.rendering import RenderOptions
+from ..files.safe_write import whole_file
 from ..report.results import Record
 from ..sidecars import editor_named, write_sidecar
 from .balance import Given, Taste, adjust, as_shot_light, daylight, estimate_photo, resolve
@@ -139,10 +140,10 @@ def _render(source: Source, estimate: Estimate, job: Job, settings: Settings) ->
     if options.auto_bright:
         exposure *= auto_exposure(photo.pixels, estimate.illuminant)
     rendering = source.render(estimate.illuminant, exposure, options)
-    metadata = photo.origin.metadata
-    return rendering.notes + write_picture(
-        job.output, rendering, metadata, options, settings.overwrite
-    )
+    # A picture can be made again, and waiting for the disk would slow the batch.
+    with whole_file(job.output, overwrite=settings.overwrite, sync=False) as stream:
+        notes = write_picture(stream, rendering, photo.origin.metadata, options, b"ccc")
+    return rendering.notes + notes
 
 
 def _conclude(

@@ -2,6 +2,7 @@
 
 import stat
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
@@ -17,7 +18,6 @@ from .photo import ReadOptions, Source
 from .raster.source import RasterSource
 from .raster.stored import alpha_channel
 from .rendering import Rendering, RenderOptions
-from .safe_write import whole_file
 
 SOFTWARE = "ccc white balance"
 _TIFF_MAGICS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
@@ -58,9 +58,12 @@ def _open(path: Path, options: ReadOptions) -> Source:
 
 
 def write_picture(
-    path: Path, rendering: Rendering, metadata: Metadata, options: RenderOptions, overwrite: bool
+    stream: BinaryIO, rendering: Rendering, metadata: Metadata, options: RenderOptions, stamp: bytes
 ) -> tuple[str, ...]:
-    """Write a rendering whole or not at all. Returns notes on what the type could not hold."""
+    """Encode a rendering, and return notes on what the type could not hold.
+
+    The ASCII `stamp` is stored as it is, near the start, so that a cut file still has it.
+    """
     tags: dict[str, Value] = {
         name: value
         for name, value in metadata.tags.items()
@@ -71,23 +74,21 @@ def write_picture(
     is_srgb = profile == space_to_profile(SRGB)
     tags |= required_tags(rendering.pixels.shape, is_srgb, options.file_type == "jpeg")
     pixels, alpha = rendering.pixels, alpha_channel(rendering.extra_samples)
-    # A picture can be made again, and waiting for the disk would slow the batch.
-    with whole_file(path, overwrite=overwrite, sync=False) as stream:
-        if options.file_type == "tiff":
-            from .raster.tiff import write_tiff
+    if options.file_type == "tiff":
+        from .raster.tiff import write_tiff
 
-            write_tiff(stream, rendering, tags, options.compress)
-        elif options.file_type == "png":
-            from .raster.png import write_png
+        write_tiff(stream, rendering, tags, options.compress, stamp)
+    elif options.file_type == "png":
+        from .raster.png import write_png
 
-            if rendering.extra_samples:
-                pixels = pixels[..., [0, 1, 2] if alpha is None else [0, 1, 2, alpha]]
-            write_png(stream, pixels, profile, exif_block(tags))
-        else:
-            from .raster.jpeg import write_jpeg
+        if rendering.extra_samples:
+            pixels = pixels[..., [0, 1, 2] if alpha is None else [0, 1, 2, alpha]]
+        write_png(stream, pixels, profile, exif_block(tags), stamp)
+    else:
+        from .raster.jpeg import write_jpeg
 
-            pixels = _eight_bits(pixels[..., :3])
-            write_jpeg(stream, pixels, profile, exif_block(tags), options.quality)
+        pixels = _eight_bits(pixels[..., :3])
+        write_jpeg(stream, pixels, profile, exif_block(tags), options.quality, stamp)
     if pixels.shape[2] < rendering.pixels.shape[2]:
         return (f"{options.file_type.upper()} cannot hold its extra channels; they are left out",)
     return ()

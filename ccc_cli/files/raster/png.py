@@ -18,6 +18,7 @@ from ..photo import check_size
 from .stored import ALPHA, Stored
 
 _HEADER_END = 33
+_STAMP_CHUNK = b"ccCS"  # its letter case tells editors to drop it when they change the pixels
 # Noisy photos hold no long matches, so searching for them is slow and gains little.
 _FAST: dict[str, Any] = {
     "filter": imagecodecs.PNG.FILTER.SUB,
@@ -65,10 +66,11 @@ def _profile(chunks: dict[bytes, bytes]) -> bytes | None:
     return None
 
 
-def write_png(stream: BinaryIO, pixels: Array, profile: bytes, exif: bytes) -> None:
+def write_png(stream: BinaryIO, pixels: Array, profile: bytes, exif: bytes, stamp: bytes) -> None:
     data = memoryview(imagecodecs.png_encode(np.ascontiguousarray(pixels), 1, **_FAST))
     stream.write(data[:_HEADER_END])
-    for chunk in (b"iCCP" + b"ICC profile\0\0" + zlib.compress(profile), b"eXIf" + exif):
+    packed_profile = b"iCCP" + b"ICC profile\0\0" + zlib.compress(profile)
+    for chunk in (_STAMP_CHUNK + stamp, packed_profile, b"eXIf" + exif):
         stream.write(struct.pack(">I", len(chunk) - 4) + chunk)
         stream.write(struct.pack(">I", zlib.crc32(chunk)))
     stream.write(data[_HEADER_END:])

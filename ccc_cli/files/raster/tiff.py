@@ -17,6 +17,7 @@ from .stored import Stored
 _MAX_CHANNELS = 16
 _MAX_PAGES = 64
 _STRIP_BYTES = 1 << 20
+_HOST_COMPUTER = 316  # a baseline text tag that says nothing about the picture
 _TO_RGB = "convert it to RGB in your editor"
 _GRAY = "a gray (monochrome) picture has no white balance; use the color original"
 _REFUSED = {
@@ -86,7 +87,7 @@ def _check_page(page: Any, file_size: int) -> None:
 
 
 def write_tiff(
-    stream: BinaryIO, rendering: Rendering, tags: Mapping[str, Value], compress: bool
+    stream: BinaryIO, rendering: Rendering, tags: Mapping[str, Value], compress: bool, stamp: bytes
 ) -> None:
     pixels, dtype = rendering.pixels, rendering.pixels.dtype.newbyteorder("<")
     tifffile.imwrite(
@@ -110,5 +111,6 @@ def write_tiff(
         maxworkers=1,
         metadata=None,
         software=False,
+        extratags=[(_HOST_COMPUTER, "s", 0, stamp, True)],
     )
     append_tags(stream, tags)
