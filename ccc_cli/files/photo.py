@@ -13,6 +13,7 @@ from .rendering import Rendering, RenderOptions
 
 MAX_PIXELS = 400_000_000
 WORKING_SIDE = 512
+TONE_CURVES = ("auto", "camera", "none")
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class ReadOptions:
     black_level: float | None = None  # in the file's own units
     white_level: float | None = None
     encoding: str | None = None  # "linear" or "srgb"; overrides a TIFF's or PNG's own
+    tone_curve: str = "auto"  # one of TONE_CURVES: whether a camera's curve is to be undone
     side: int = WORKING_SIDE  # the longer side of `Photo.pixels`, at most
 
     def for_size(self, size: int) -> "ReadOptions":
