@@ -3,20 +3,25 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
 from ...core.arrays import Array
 from ...core.chroma import unit
-from ...core.errors import CccError
-from .text import decimal_mark, parse_number, tidy
+from ...core.errors import CccError, FileError, cause_of
+from .text import decimal_mark, is_utf8, parse_number, read_text, tidy
 
 _DELIMITERS = ",;\t|"
 _TITLE_ROWS = 30
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]|^\s|\s$')
 _WIDEST_RATIO = 1000.0
+
+Value = TypeVar("Value")
 
 # A column's name, with the other spellings of it: lower case, letters and digits only.
 Columns = Mapping[str, Sequence[str]]
@@ -38,12 +43,15 @@ FILE_AND_LIGHT: Columns = {
 @dataclass(frozen=True)
 class Row:
     line: int
-    cells: Mapping[str, str]
+    cells: Mapping[str, str]  # untrimmed, since a file's name can begin with a space
     mark: str | None = "."
     problem: str | None = None  # set if the row does not line up with the header
 
     def text(self, column: str) -> str:
-        return self.cells.get(column, "")
+        return _unescape(tidy(self.cells.get(column, "")))
+
+    def verbatim(self, column: str) -> str:
+        return _unescape(self.cells.get(column, ""))
 
     def number(self, column: str) -> float | None:
         return parse_number(self.text(column), column, self.mark) if self.text(column) else None
@@ -53,6 +61,35 @@ class Row:
         if not any(self.text(column) for column in columns):
             return None
         return [parse_number(self.text(column), column, self.mark) for column in columns]
+
+
+@dataclass(frozen=True)
+class Table:
+    path: Path
+    columns: set[str]  # the known ones that it has
+    unknown: list[str]  # the titles of the others
+    rows: list[Row]
+    notes: tuple[str, ...] = ()
+    unit: str = "line"  # what `Row.line` counts
+
+    def place(self, row: Row) -> str:
+        return f"{self.path}, {self.unit} {row.line}"
+
+    def require(self, columns: Iterable[str], spelled: str) -> None:
+        if not self.columns >= set(columns):
+            raise FileError(self.path, f"it needs the columns {spelled}")
+
+    def convert(self, convert: Callable[[Row], Value]) -> tuple[list[Value], list[FileError]]:
+        """The value of each good row, and the problem of each bad one."""
+        values, problems = [], []
+        for row in self.rows:
+            try:
+                if row.problem:
+                    raise CccError(row.problem)
+                values.append(convert(row))
+            except CccError as error:
+                problems.append(FileError(self.place(row), cause_of(error)))
+        return values, problems
 
 
 def checked_light(numbers: Sequence[float]) -> Array:
@@ -65,29 +102,49 @@ def checked_light(numbers: Sequence[float]) -> Array:
     return unit(light / light.max())
 
 
-def parse_table(text: str, columns: Columns) -> tuple[set[str], list[Row]]:
-    """The known columns that the table has, and its rows. The first column is required."""
-    delimiter, header_line, header = _find_header(text, columns)
-    records = [record for record in _records(text, delimiter) if record[0] > header_line]
-    known = {name: index for index, name in enumerate(header) if name}
-    mark = decimal_mark(
-        tidy(cell)
-        for _, cells in records
-        for name, cell in zip(header, cells, strict=False)
-        if name not in (None, "file", "camera")
-    )
-    rows = []
+def read_table(path: Path, columns: Columns) -> Table:
+    return parse_table(path, read_text(path), columns)
+
+
+def parse_table(path: Path, text: str, columns: Columns) -> Table:
+    """The CSV `text` of the file at `path`. The first of the columns is required."""
+    try:
+        delimiter, header_line, titles = _find_header(text, columns)
+        records = [record for record in _records(text, delimiter) if record[0] > header_line]
+    except CccError as error:
+        raise FileError(path, cause_of(error)) from error
+    header = _column_names(titles, columns)
+    unknown = [tidy(title) for title, name in zip(titles, header, strict=True) if not name]
+    notes = () if is_utf8(text) else (f"{path}: it is not UTF-8, and was read as Windows-1252",)
+    known = {name for name in header if name}
+    return Table(path, known, [*filter(None, unknown)], _rows(records, header, columns), notes)
+
+
+def _rows(
+    records: list[tuple[int, list[str]]], header: list[str | None], columns: Columns
+) -> list[Row]:
+    found = []
     for line, cells in records:
-        if not any(map(tidy, cells)) or _column_names(cells, columns) == header:
+        is_comment = cells and tidy(cells[0]).startswith("#") and not any(map(tidy, cells[1:]))
+        if is_comment or not any(map(tidy, cells)):
             continue
-        if tidy(cells[0]).startswith("#") and not any(map(tidy, cells[1:])):
+        # Files that were joined repeat the header, and may differ in their other columns.
+        names = _column_names(cells, columns)
+        if {*names, None} == {*header, None}:
+            header = names
             continue
-        values = {name: _cell_text(cells[i]) for name, i in known.items() if i < len(cells)}
         problem = None
         if any(map(tidy, cells[len(header) :])):
             problem = f"it has {len(cells)} cells and the header {len(header)}; quote any commas"
-        rows.append(Row(line, values, mark, problem))
-    return set(known), rows
+        values = {name: cell for name, cell in zip(header, cells, strict=False) if name}
+        found.append((line, values, problem))
+    mark = decimal_mark(
+        tidy(cell)
+        for _, values, _ in found
+        for name, cell in values.items()
+        if name not in ("file", "camera")
+    )
+    return [Row(line, values, mark, problem) for line, values, problem in found]
 
 
 def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
@@ -102,8 +159,12 @@ def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
         raise CccError(f"line {line}: a quote is not closed, or this is not CSV") from error
 
 
+def column_key(title: str) -> str:
+    return re.sub(r"[\W_]", "", title.casefold())
+
+
 def _column_names(cells: list[str], columns: Columns) -> list[str | None]:
-    keys = [re.sub(r"[\W_]", "", cell.casefold()) for cell in cells]
+    keys = [column_key(cell) for cell in cells]
     names: list[str | None] = [None] * len(cells)
     for name, spellings in columns.items():
         key = next((s for s in (name.replace("_", ""), *spellings) if s in keys), None)
@@ -112,39 +173,44 @@ def _column_names(cells: list[str], columns: Columns) -> list[str | None]:
     return names
 
 
-def _find_header(text: str, columns: Columns) -> tuple[str, int, list[str | None]]:
-    best: tuple[str, int, list[str | None]] = (",", 0, [])
-    best_cells: list[str] = []
+def _find_header(text: str, columns: Columns) -> tuple[str, int, list[str]]:
+    """The delimiter, line and titles of the early row that names the most columns."""
+    best: tuple[str, int, list[str]] = (",", 0, [])
+    best_names: list[str | None] = []
     required = next(iter(columns))
     for delimiter in _DELIMITERS:
         for line, cells in _records(text[:20_000], delimiter):
             if line > _TITLE_ROWS:
                 break
             names = _column_names(cells, columns)
-            if required in names and sum(map(bool, names)) > sum(map(bool, best[2])):
-                best, best_cells = (delimiter, line, names), cells
-    if not best[2]:
+            if required in names and sum(map(bool, names)) > sum(map(bool, best_names)):
+                best, best_names = (delimiter, line, cells), names
+    if not best_names:
         raise CccError(f"no header row names the columns ({', '.join(list(columns)[:4])}, ...)")
-    titles = [tidy(cell).casefold() for cell in best_cells]
-    for title, name in zip(titles, best[2], strict=True):
+    titles = [tidy(cell).casefold() for cell in best[2]]
+    for title, name in zip(titles, best_names, strict=True):
         if name and titles.count(title) > 1:
             raise CccError(f"line {best[1]}: the column {title!r} is there twice")
     return best
 
 
-def _cell_text(cell: str) -> str:
-    text = tidy(cell)
+def escape(text: str) -> str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def _unescape(text: str) -> str:
     if text.startswith('="') and text.endswith('"'):  # how spreadsheets pin text
         return text[2:-1]
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
 def csv_line(values: Iterable[object]) -> str:
-    """One CSV row. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    stream = io.StringIO()
-    # With "\r\n" as the terminator the writer quotes both characters.
-    csv.writer(stream).writerow(
-        f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
-        for value in values
-    )
-    return stream.getvalue().removesuffix("\r\n")
+    """One CSV row, in which text stays text."""
+    return ",".join(map(_csv_cell, values))
+
+
+def _csv_cell(value: object) -> str:
+    text = escape(value) if isinstance(value, str) else "" if value is None else str(value)
+    # The csv module leaves spaces at the ends unquoted, and readers then trim them.
+    return '"{}"'.format(text.replace('"', '""')) if _NEEDS_QUOTES.search(text) else text

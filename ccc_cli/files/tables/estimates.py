@@ -39,7 +39,7 @@ class SavedEstimates:
         try:
             text = read_text(path)
             self._is_json = text.lstrip().startswith(("[", "{"))
-            rows = _json_rows(text) if self._is_json else parse_table(text, _COLUMNS)[1]
+            rows = _json_rows(text) if self._is_json else parse_table(path, text, _COLUMNS).rows
         except CccError as error:
             raise FileError(path, cause_of(error)) from error
         for row in rows:

@@ -95,7 +95,8 @@ def _read_rows(
     """Pass each row to `take`, and note the ones that it refuses."""
     try:
         text = read_text(path)
-        present, rows = parse_table(text, columns)
+        table = parse_table(path, text, columns)
+        present, rows = table.columns, table.rows
         if missing := needed(present):
             raise CccError(f"it needs the columns {missing}")
     except CccError as error:

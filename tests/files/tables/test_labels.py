@@ -146,8 +146,8 @@ def test_our_csv_keeps_text_as_text_and_reads_it_back(ending):
     for name in (f"={ending}x", f"'-{ending}x", f"@{ending}x", f"a{ending}x"):
         line = csv_line([name, -1.5])
         assert line.lstrip('"')[0] not in "=+-@"
-        (row,) = parse_table(f"file,r\n{line}\n", FILE_AND_LIGHT)[1]
-        assert (row.text("file"), row.number("r")) == (name, -1.5)
+        (row,) = parse_table(LABELED, f"file,r\n{line}\n", FILE_AND_LIGHT).rows
+        assert (row.verbatim("file"), row.number("r")) == (name, -1.5)
 
 
 SPECIMENS = {
