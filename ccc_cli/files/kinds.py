@@ -11,7 +11,36 @@ RAW_SUFFIXES = frozenset(
 )
 TIFF_SUFFIXES = frozenset({".tif", ".tiff", ".btf", ".tf8"})
 PICTURE_SUFFIXES = RAW_SUFFIXES | TIFF_SUFFIXES | {".png"}
-JPEG_SUFFIXES = frozenset({".jpg", ".jpeg"})
+JPEG_SUFFIXES = frozenset({".jpg", ".jpeg", ".jpe", ".jfif", ".mpo"})
+HEIC_SUFFIXES = frozenset({".heic", ".heif", ".hif"})
+# Pictures that ccc does not read, and what their formats are called.
+UNREAD_FORMATS = {
+    f".{suffix}": name
+    for name, suffixes in {
+        "AVIF": "avif",
+        "BMP": "bmp dib",
+        "DPX": "dpx",
+        "FITS": "fits fit fts",
+        "GIF": "gif",
+        "GIMP": "xcf",
+        "JPEG 2000": "jp2 j2k jpf jpx",
+        "JPEG XL": "jxl",
+        "JPEG XR": "jxr wdp",
+        "Netpbm": "ppm pgm pnm pam pfm",
+        "OpenEXR": "exr",
+        "Photoshop": "psd psb",
+        "QOI": "qoi",
+        "Radiance": "hdr",
+        "Targa": "tga",
+        "WebP": "webp",
+        "XISF": "xisf",
+    }.items()
+    for suffix in suffixes.split()
+}
 OUTPUT_SUFFIXES = {"tiff": ".tif", "png": ".png", "jpeg": ".jpg"}
 
 JPEG_ADVICE = "a JPEG is balanced and tone-mapped already; use its RAW, or export it as a TIFF"
+
+
+def unread_advice(name: str) -> str:
+    return f"ccc does not read {name} pictures; export it as a TIFF"

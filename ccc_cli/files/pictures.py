@@ -1,6 +1,8 @@
 """Open and write pictures of any supported type. Codecs load only when a file needs them."""
 
+import re
 import stat
+from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
@@ -11,16 +13,37 @@ from ..color.spaces import LINEAR_SRGB, SRGB
 from ..core.arrays import Array
 from ..core.errors import CccError, FileError, cause_of
 from ..develop.rows import row_blocks
-from .kinds import JPEG_ADVICE, RAW_SUFFIXES, TIFF_SUFFIXES
+from .kinds import (
+    HEIC_SUFFIXES,
+    JPEG_SUFFIXES,
+    RAW_SUFFIXES,
+    TIFF_SUFFIXES,
+    UNREAD_FORMATS,
+    unread_advice,
+)
+from .metadata.boxes import is_heic
 from .metadata.exif import Value, exif_block, required_tags
 from .metadata.read import Metadata, read_metadata
 from .photo import ReadOptions, Source
 from .raster.source import RasterSource
-from .raster.stored import alpha_channel
+from .raster.stored import Stored, alpha_channel
 from .rendering import Rendering, RenderOptions
 
 SOFTWARE = "ccc white balance"
 _TIFF_MAGICS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_RASTER_SUFFIXES = {
+    "TIFF": TIFF_SUFFIXES,
+    "PNG": {".png"},
+    "JPEG": JPEG_SUFFIXES,
+    "HEIC": HEIC_SUFFIXES,
+}
+# The formats that browsers and phones save under a JPEG's or a PNG's name.
+_UNREAD_MAGICS = {
+    "WebP": rb"RIFF....WEBP",
+    "AVIF": rb"....ftyp.*avi[fs]",
+    "GIF": rb"GIF8[79]a",
+    "JPEG XL": rb"\xff\x0a|....JXL ",
+}
 _GEOMETRY_TAGS = ("XResolution", "YResolution", "ResolutionUnit")
 
 
@@ -35,26 +58,49 @@ def _open(path: Path, options: ReadOptions) -> Source:
     if not stat.S_ISREG(path.stat().st_mode):
         raise CccError("not a regular file")
     with open(path, "rb") as stream:
-        magic = stream.read(16)
+        magic = stream.read(64)
     suffix = path.suffix.lower()
     if not magic:
         raise CccError("the file is empty")
+    if (stored := _read_raster(path, magic, suffix)) is not None:
+        metadata = replace(read_metadata(path), left_out=stored.left_out)
+        return RasterSource(stored, metadata, options)
+    _refuse_other_formats(magic, suffix)
+    from .raw.source import RawSource
+
+    return RawSource(path, magic[:16], options)
+
+
+def _read_raster(path: Path, magic: bytes, suffix: str) -> Stored | None:
+    """By content: phones and downloads often give a picture the wrong extension."""
     if magic.startswith(b"\xff\xd8\xff"):
-        raise CccError(JPEG_ADVICE)
+        from .raster.jpeg import read_jpeg
+
+        return read_jpeg(path)
     if magic.startswith(b"\x89PNG"):
         from .raster.png import read_png
 
-        return RasterSource(read_png(path), read_metadata(path), options)
+        return read_png(path)
+    if is_heic(magic):
+        from .raster.heic import read_heic
+
+        return read_heic(path)
     if magic[:4] in _TIFF_MAGICS and suffix not in RAW_SUFFIXES:
         from .raster.tiff import holds_raw_data, read_tiff
 
-        if not holds_raw_data(path):
-            return RasterSource(read_tiff(path), read_metadata(path), options)
-    elif suffix in (*TIFF_SUFFIXES, ".png"):
-        raise CccError(f"not a {'PNG' if suffix == '.png' else 'TIFF'} file, or a damaged one")
-    from .raw.source import RawSource
+        return None if holds_raw_data(path) else read_tiff(path)
+    return None
 
-    return RawSource(path, magic, options)
+
+def _refuse_other_formats(magic: bytes, suffix: str) -> None:
+    if magic[:4] in _TIFF_MAGICS or suffix in RAW_SUFFIXES:
+        return
+    named = (name for name, sign in _UNREAD_MAGICS.items() if re.match(sign, magic, re.DOTALL))
+    if name := next(named, UNREAD_FORMATS.get(suffix)):
+        raise CccError(unread_advice(name))
+    for name, suffixes in _RASTER_SUFFIXES.items():
+        if suffix in suffixes:
+            raise CccError(f"not a {name} file, or a damaged one")
 
 
 def write_picture(
@@ -89,9 +135,10 @@ def write_picture(
 
         pixels = _eight_bits(pixels[..., :3])
         write_jpeg(stream, pixels, profile, exif_block(tags), options.quality, stamp)
+    notes = tuple(f"its {attachment} is left out" for attachment in metadata.left_out)
     if pixels.shape[2] < rendering.pixels.shape[2]:
-        return (f"{options.file_type.upper()} cannot hold its extra channels; they are left out",)
-    return ()
+        notes += (f"{options.file_type.upper()} cannot hold its extra channels; they are left out",)
+    return notes
 
 
 def _eight_bits(pixels: Array) -> Array:

@@ -25,6 +25,8 @@ _XMP_KEYS = {"Xmp.dc.rights": "Copyright", "Xmp.dc.creator": "Artist", "Xmp.aux.
 @dataclass(frozen=True)
 class Metadata:
     tags: dict[str, Value] = field(default_factory=dict)
+    xmp: bytes = b""  # the embedded packet, as it is
+    left_out: tuple[str, ...] = ()  # what else the file holds that no output can, such as a video
 
     def text(self, name: str) -> str:
         value = self.tags.get(name)

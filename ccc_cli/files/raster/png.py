@@ -41,7 +41,7 @@ def read_png(path: Path) -> Stored:
     except (struct.error, zlib.error, ValueError, RuntimeError) as error:
         raise CccError("the PNG is damaged or cut short") from error
     extra = (ALPHA,) * (pixels.shape[2] - 3)
-    return Stored(pixels, 8 * pixels.itemsize, profile, extra_samples=extra)
+    return Stored(pixels, 8 * pixels.itemsize, profile, extra_samples=extra, container="png")
 
 
 def _leading_chunks(data: bytes) -> Iterator[tuple[bytes, bytes]]:

@@ -1,20 +1,25 @@
-"""A TIFF's or PNG's pixels as the file stores them."""
+"""A picture's pixels as its file stores them."""
 
 from dataclasses import dataclass
 
 from ...core.arrays import Array
 
 PREMULTIPLIED_ALPHA, ALPHA = 1, 2
+GRAY = "a gray (monochrome) picture has no white balance; use the color original"
+TO_RGB = "convert it to RGB in your editor"
+CUT_SHORT = "the file is cut short; copy it again"
 
 
 @dataclass(frozen=True, eq=False)
 class Stored:
     pixels: Array  # (height, width, 3 + extra channels)
     bits: int
-    profile: bytes | None = None
+    profile: bytes | None = None  # a JPEG or HEIC always has one, if only by convention
     orientation: int = 1
     extra_samples: tuple[int, ...] = ()
     notes: tuple[str, ...] = ()
+    container: str = "tiff"  # or "png", "jpeg", "heic"
+    left_out: tuple[str, ...] = ()  # what else the file holds that no output can, such as a video
 
 
 def alpha_channel(extra_samples: tuple[int, ...]) -> int | None:
