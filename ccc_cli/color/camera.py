@@ -6,6 +6,7 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.chroma import unit
+from ..core.reference import camera_key
 from .spaces import D65, SRGB_TO_XYZ, XYZ_TO_SRGB
 from .temperature import MIRED_RANGE, kelvin_tint_to_xyz, xyz_to_kelvin_tint
 
@@ -79,3 +80,18 @@ class CameraColor:
 
 # Stands in for a file without a matrix, where only a rough direction is needed.
 SRGB_COLOR = CameraColor.from_matrix(XYZ_TO_SRGB)
+
+
+@dataclass(frozen=True)
+class GivenMatrices:
+    """Daylight XYZ-to-camera matrices from the user, which overrule those of the files."""
+
+    # Pairs of a `camera_key` and nine numbers, row by row. The key "" stands for every camera.
+    rows: tuple[tuple[str, tuple[float, ...]], ...]
+
+    def color_for(self, camera: str | None) -> CameraColor | None:
+        matrices = dict(self.rows)
+        numbers = matrices.get(camera_key(camera)) or matrices.get("")
+        if camera is None and len(self.rows) == 1:
+            numbers = self.rows[0][1]
+        return CameraColor.from_matrix(np.reshape(numbers, (3, 3))) if numbers else None

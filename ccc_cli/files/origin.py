@@ -1,6 +1,7 @@
 """What is known about a photo apart from its pixels."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
@@ -8,6 +9,10 @@ from ..color.camera import CameraColor
 from ..core.arrays import Array
 from ..core.reference import Sensor
 from .metadata.read import Metadata
+
+# dng: its tags. table: LibRaw's, for this model. prefix: LibRaw's, for a model whose name starts
+# this one's. embedded: the maker notes. relative: LibRaw's, for a similar model. given: the user.
+MatrixSource = Literal["dng", "table", "prefix", "embedded", "relative", "given"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +28,12 @@ class Origin:
     notes: tuple[str, ...] = ()
     # From white-balanced RGB to linear sRGB, for previews.
     to_srgb: Array = field(default_factory=lambda: np.eye(3))
+    matrix_source: MatrixSource | None = None  # of a RAW's `color`
+    # A DNG's ColorMatrix tags alone, without AnalogBalance and CameraCalibration.
+    bare_color: CameraColor | None = None
+    # Gains (3,), green 1, that the camera applied to the counts it stored. Pixels and lights are
+    # given without them: in the stored counts, a light is `illuminant * baked_gains`.
+    baked_gains: Array | None = None
 
     @property
     def sensor(self) -> Sensor:
