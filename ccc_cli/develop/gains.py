@@ -1,10 +1,15 @@
-"""From an illuminant to the factors that remove it."""
+"""Stage 3. Takes linear colors under a light; gives them as they would be under a white one."""
 
 import numpy as np
 
 from ..core.arrays import Array
 from ..core.chroma import unit
+from ..core.errors import CccError
 from ..core.sampling import brightest
+from .destination import Destination
+from .grids import stretch
+from .picture import Picture
+from .tiles import Window
 
 _MOST_BRIGHTENING = 64.0
 
@@ -22,3 +27,47 @@ def auto_exposure(pixels: Array, illuminant: Array) -> float:
     """The factor that takes the brightest 1% of the balanced pixels (..., 3) to white."""
     level = float(np.percentile(brightest(pixels * gains_for(illuminant)), 99))
     return 1 / float(np.clip(level, 1 / _MOST_BRIGHTENING, 1))
+
+
+class Light:
+    """One light (3,), or an upright map of it (rows, columns, 3), as a window's planes see it."""
+
+    def __init__(
+        self, light: Array, to_sensor: Array | None = None, *, exact: bool = False
+    ) -> None:
+        self.varies = light.ndim == 3
+        lights = light.reshape(-1, 3) / np.linalg.norm(light.reshape(-1, 3), axis=1, keepdims=True)
+        if to_sensor is not None:
+            lights = lights @ to_sensor.T
+            if lights.min() <= 0:
+                raise CccError("this sensor cannot see a light of that color")
+        self.overall_gains = gains_for(lights.mean(axis=0), exact=exact)
+        gains = (1 if exact else lights.max(axis=1, keepdims=True)) / lights
+        shape = (-1, *light.shape[:2]) if self.varies else (-1, 1, 1, 1, 1)
+        self._color, self._gains = (
+            values.T.reshape(shape).astype(np.float32, order="C") for values in (lights, gains)
+        )
+
+    def color(self, window: Window) -> Array:
+        return stretch(self._color, window) if self.varies else self._color
+
+    def gains(self, window: Window) -> Array:
+        return stretch(self._gains, window) if self.varies else self._gains
+
+
+def balance_raster(
+    colors: Array, gains: Array, picture: Picture, destination: Destination
+) -> Array:
+    """Apply gains and exposure to colors (3, ...), and keep blown highlights white."""
+    balanced: Array = colors * gains
+    if destination.exact:
+        pass
+    elif (
+        destination.dtype.kind == "f"
+    ):  # floats keep their headroom, so only blown pixels are spared
+        is_blown = np.abs(colors - picture.ceiling).max(axis=0) < 0.001
+        np.copyto(balanced, colors, where=is_blown)
+    else:
+        balanced.clip(0, picture.ceiling, out=balanced)
+    balanced *= np.float32(destination.exposure)
+    return balanced

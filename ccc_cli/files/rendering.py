@@ -1,8 +1,29 @@
 """What a rendering is asked to be, and what it gives."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
+import numpy as np
+
+from ..color import spaces
+from ..color.curves import LINEAR, SRGB_CURVE
+from ..color.icc import TableSpace, space_to_profile
+from ..color.spaces import Space
 from ..core.arrays import Array
+from ..develop.destination import Destination
+from ..develop.picture import Picture, Raster
+from ..develop.pipeline import develop
+from ..develop.tiles import Bands
+
+_SPACES = {
+    "srgb": spaces.SRGB,
+    "linear": spaces.LINEAR_SRGB,
+    "adobe": spaces.ADOBE,
+    "prophoto": spaces.PROPHOTO,
+    "camera": spaces.LINEAR_SRGB,
+}
+_FLOAT, _BYTE, _WORD = np.dtype(np.float32), np.dtype(np.uint8), np.dtype(np.uint16)
+_NOTABLE_STOPS = 1.0  # most DNGs state a smaller baseline exposure, which nobody misses
 
 
 @dataclass(frozen=True)
@@ -12,18 +33,111 @@ class RenderOptions:
     exact: bool = False
     exposure: float = 0.0  # in stops
     auto_bright: bool = False
-    demosaic: str = "ahd"
+    demosaic: str = "auto"  # or one of LibRaw's: "ahd", "ppg"
     half_size: bool = False
     compress: bool = False
     quality: int = 95
     strip_metadata: bool = False
+    look: str = "flat"  # or "natural"
 
 
 @dataclass(frozen=True, eq=False)
 class Rendering:
     """A balanced picture at full size, ready to be written."""
 
-    pixels: Array  # (height, width, 3 + extra channels), integer or float
+    bands: Bands  # (height, width, 3 + extra channels), integer or float
     profile: bytes | None  # None for linear light of unknown primaries
     extra_samples: tuple[int, ...] = ()  # TIFF's codes: 1 premultiplied alpha, 2 alpha, 0 other
     notes: tuple[str, ...] = ()
+    has_tone_curve: bool = False  # that of the look
+
+    def __post_init__(self) -> None:
+        if isinstance(whole := self.bands, np.ndarray):  # until every source calls `render`
+            self.__dict__["pixels"] = whole
+            self.__dict__["bands"] = Bands(
+                whole.shape, whole.dtype, lambda w, out: np.copyto(out, w.cut(whole)), (64, 1 << 20)
+            )
+
+    @cached_property
+    def pixels(self) -> Array:
+        """All of it at once, for what cannot take it band by band."""
+        return self.bands.whole()
+
+
+def render(picture: Picture, light: Array, exposure: float, options: RenderOptions) -> Rendering:
+    """Divide by a light, or a map of it, and multiply by `exposure`, a linear factor."""
+    raster = picture.raster
+    if raster:
+        destination, profile = _raster_destination(picture, raster, exposure, options)
+    else:
+        destination, profile = _sensor_destination(picture, exposure, options)
+    bands = develop(picture, light, destination)
+    extra_samples = raster.extra_samples if raster else ()
+    return Rendering(bands, profile, extra_samples, _notes(picture, options), destination.has_look)
+
+
+def linear_space(space: Space | TableSpace) -> Space:
+    """The linear RGB that a raster's own space decodes to."""
+    if isinstance(space, TableSpace):
+        return spaces.LINEAR_PROPHOTO
+    return space.with_curve(LINEAR, "Linear RGB")
+
+
+def _sensor_destination(
+    picture: Picture, exposure: float, options: RenderOptions
+) -> tuple[Destination, bytes | None]:
+    four_colors, half_size = picture.to_sensor, options.half_size
+    if options.exact:
+        matrix = None if four_colors is None else np.linalg.pinv(four_colors)
+        space = spaces.LINEAR_SRGB
+        return Destination(space, _FLOAT, matrix, exposure, exact=True, half_size=half_size), None
+    space, is_tagged = _SPACES[options.space or "srgb"], options.space != "camera"
+    to_srgb = picture.to_srgb if is_tagged else np.eye(3)
+    if four_colors is not None:
+        to_srgb = np.linalg.pinv(four_colors / four_colors.sum(axis=1, keepdims=True))
+    matrix = np.linalg.solve(space.to_d50, spaces.SRGB.to_d50) @ to_srgb
+    dtype = _BYTE if options.file_type == "jpeg" else _WORD
+    has_look = options.look == "natural"
+    destination = Destination(space, dtype, matrix, exposure, False, has_look, half_size)
+    return destination, space_to_profile(space) if is_tagged else None
+
+
+def _raster_destination(
+    picture: Picture, raster: Raster, exposure: float, options: RenderOptions
+) -> tuple[Destination, bytes | None]:
+    """The input's own encoding, profile and sample type, where they fit."""
+    space, profile, dtype = raster.space, raster.profile, picture.pixels.dtype
+    has_look = options.look == "natural" and not (raster.is_developed or options.exact)
+    if options.exact:
+        dtype = _FLOAT
+        if not space.is_linear:
+            space = linear_space(space)
+            profile = space_to_profile(space)
+    elif options.file_type == "jpeg":
+        dtype = _BYTE
+    elif options.file_type == "png" and dtype != _BYTE:
+        dtype = _WORD
+    # Eight bits of linear light would band, and a look is made to be shown as it is.
+    if space.is_linear and not options.exact and (has_look or options.file_type == "jpeg"):
+        space = linear_space(space).with_curve(SRGB_CURVE, "RGB with the sRGB curve")
+        profile = space_to_profile(space if profile else spaces.SRGB)
+    is_premultiplied = raster.premultiplied_channel is not None and options.file_type == "tiff"
+    destination = Destination(
+        space, dtype, None, exposure, options.exact, has_look, is_premultiplied=is_premultiplied
+    )
+    return destination, profile
+
+
+def _notes(picture: Picture, options: RenderOptions) -> tuple[str, ...]:
+    raster, stops, notes = picture.raster, picture.baseline_exposure, []
+    if raster and options.space:
+        notes.append("--space is for RAW files; this one keeps its own")
+    if raster and raster.is_developed and options.look == "natural":
+        notes.append("it is developed already, so it keeps its own look")
+    is_set_by_user = options.exact or options.auto_bright or options.exposure
+    if abs(stops) >= _NOTABLE_STOPS and options.look == "flat" and not is_set_by_user:
+        notes.append(
+            f"its BaselineExposure of {stops:+.1f} stops is not applied; "
+            f"use --look natural or --exposure {stops:.1f}"
+        )
+    return tuple(notes)

@@ -1,0 +1,38 @@
+"""Stage 1, for a sensor. Takes counts; gives linear light with black at 0 and shading removed."""
+
+import numpy as np
+
+from ..core.arrays import Array
+from .grids import stretch_to_site
+from .picture import Picture
+from .tiles import Window
+
+_LARGEST_HALF = 65504.0  # stands in for infinity, which would spread to its neighbors
+
+
+class Levels:
+    def __init__(self, picture: Picture, gains: Array) -> None:
+        """`gains` (colors,) say where each color's white ends up."""
+        self._pixels = picture.pixels
+        by_site = gains if picture.pattern is None else gains[picture.pattern.ravel()]
+        self._black = np.asarray(picture.black, np.float32)
+        self._scale = (by_site / picture.span).astype(np.float32)
+        self._shading = None
+        if picture.shading is not None:
+            self._shading = np.moveaxis(picture.shading, -1, 0).astype(np.float32, order="C")
+
+    def __call__(self, window: Window) -> Array:
+        """Float32 planes (sites, rows, columns)."""
+        counts = window.cut(self._pixels)
+        sites = np.empty((len(self._black), *window.plane_shape[2:]), np.float32)
+        for site, plane in enumerate(sites):
+            y, x = divmod(site, 2) if counts.ndim == 2 else (0, 0)
+            plane[:] = counts[y::2, x::2] if counts.ndim == 2 else counts[..., site]
+            if counts.dtype.kind == "f":
+                np.nan_to_num(plane, copy=False, posinf=_LARGEST_HALF)
+            plane -= self._black[site]
+            plane.clip(0, np.inf, out=plane)
+            plane *= self._scale[site]
+            if self._shading is not None:
+                plane *= stretch_to_site(self._shading[site], window, y, x, reaches_edges=True)
+        return sites

@@ -1,0 +1,134 @@
+"""The one path from a picture and a light to finished pixels.
+
+    levels, demosaic (a sensor) or decoding (a raster) > gains > highlights > matrix > look >
+    encoding
+
+Each pixel's result follows from its neighborhood and its place alone, so neither the size of the
+tiles nor the number of threads changes a bit of it.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.errors import CccError
+from ..core.sampling import Shape
+from .decoding import Decoder, code_count, opacity
+from .demosaic import MARGIN, demosaic, merge_cells
+from .destination import Destination
+from .encoding import Encoder, interleave, quantize
+from .gains import Light, balance_raster
+from .highlights import fade_highlights, limit_to_white
+from .levels import Levels
+from .look import natural_look
+from .matrix import transform
+from .orientation import upright
+from .picture import Picture, Raster
+from .tiles import Bands, Window
+
+_SENSOR_TILE = (128, 512)
+_RASTER_TILE = (32, 1024)
+
+
+def develop(
+    picture: Picture, light: Array, destination: Destination, tile: Shape | None = None
+) -> Bands:
+    """Remove a light: (3,), or a small upright map (rows, columns, 3) over the whole picture."""
+    picture = upright(picture)
+    height, width = picture.pixels.shape[:2]
+    if picture.raster:
+        shape = (height, width, 3 + len(picture.raster.extra_samples))
+        fill = _RasterPath(picture, picture.raster, light, destination).fill
+        return Bands(shape, destination.dtype, fill, tile or _RASTER_TILE)
+    if picture.pattern is not None and min(height, width) < 2:
+        raise CccError("the picture is smaller than one cell of its mosaic")
+    if picture.pattern is not None and destination.half_size:
+        height, width = (height + 1) // 2, (width + 1) // 2
+    fill = _SensorPath(picture, light, destination).fill
+    return Bands((height, width, 3), destination.dtype, fill, tile or _SENSOR_TILE)
+
+
+class _SensorPath:
+    def __init__(self, picture: Picture, light: Array, destination: Destination) -> None:
+        self._picture, self._destination = picture, destination
+        self._exposure = destination.exposure
+        if destination.has_look:
+            self._exposure *= 2**picture.baseline_exposure
+        if destination.exact:  # the picture that is divided must not depend on the light
+            self._light = Light(light, exact=True)
+            self._early_gains = np.ones(picture.colors)
+        else:  # a gray edge is demosaiced best when its colors are equal
+            self._light = Light(light, picture.to_sensor)
+            self._early_gains = self._light.overall_gains
+        self._levels = Levels(picture, self._early_gains)
+        self._encode = Encoder(destination, None, by_table=True)
+
+    def fill(self, window: Window, out: Array) -> None:
+        colors, held = self._full_color(window)
+        gains, matrix = self._light.gains(held), self._destination.matrix
+        if self._destination.exact:
+            colors = colors.clip(0, np.inf) if matrix is None else transform(colors, matrix)
+            colors *= gains * np.float32(self._exposure)
+        else:
+            if self._light.varies:
+                colors *= gains / self._early_gains.astype(np.float32).reshape(-1, 1, 1, 1, 1)
+            colors = fade_highlights(colors, gains, self._picture.ceiling)
+            colors = transform(colors, (np.eye(3) if matrix is None else matrix) * self._exposure)
+            if self._destination.has_look:
+                colors = natural_look(colors, self._exposure)
+            else:
+                colors = limit_to_white(colors)
+        interleave(self._encode(colors), out, window.columns.start - held.columns.start)
+
+    def _full_color(self, window: Window) -> tuple[Array, Window]:
+        """Colors (colors, period, period, rows, columns), and the window that they cover."""
+        pattern = self._picture.pattern
+        if pattern is None:
+            return self._levels(window)[:, None, None], window
+        if self._destination.half_size:
+            rows, columns = (range(2 * s.start, 2 * s.stop) for s in (window.rows, window.columns))
+            cells = Window(rows, columns, self._picture.pixels.shape[:2], period=2)
+            return merge_cells(self._levels(cells), pattern), window
+        cells = replace(window, period=2)
+        colors = demosaic(self._levels(cells.widened(MARGIN, MARGIN)), pattern)
+        return colors, cells.widened(0, MARGIN)
+
+
+class _RasterPath:
+    def __init__(
+        self, picture: Picture, raster: Raster, light: Array, destination: Destination
+    ) -> None:
+        self._picture, self._raster, self._destination = picture, raster, destination
+        self._light = Light(light, exact=destination.exact)
+        self._finish = None if destination.exact else raster.finish
+        self._decode = Decoder(picture, raster, undoes_finish=self._finish is not None)
+        mixes = self._finish or self._light.varies or destination.has_look
+        mixes = mixes or destination.matrix is not None
+        self._encode = Encoder(destination, self._finish, by_table=bool(mixes))
+        self._tables = None
+        if not mixes and (count := code_count(picture, raster)) and picture.pixels.size > 3 * count:
+            # Each sample follows from one small integer, so develop every such integer once.
+            codes = np.arange(count, dtype=picture.pixels.dtype).repeat(3).reshape(1, -1, 3)
+            plain = replace(picture, pixels=codes, raster=replace(raster, extra_samples=()))
+            self._tables = develop(plain, light, destination, (2, count)).whole()[0].T.copy()
+
+    def fill(self, window: Window, out: Array) -> None:
+        stored = window.cut(self._picture.pixels)
+        if self._tables is None:
+            alpha = opacity(stored, self._raster) if self._destination.is_premultiplied else None
+            interleave(self._encode(self._balanced(window), alpha), out)
+        else:
+            for channel, table in enumerate(self._tables):
+                out[..., channel] = table.take(stored[..., channel], mode="wrap")
+        if self._raster.extra_samples:
+            out[..., 3:] = quantize(stored[..., 3:] / self._raster.full_scale, out.dtype)
+
+    def _balanced(self, window: Window) -> Array:
+        colors, destination = self._decode(window), self._destination
+        if self._finish:
+            return self._finish.balance(colors, self._light.color(window), destination.exposure)
+        colors = balance_raster(colors, self._light.gains(window), self._picture, destination)
+        if destination.matrix is not None:
+            colors = transform(colors, destination.matrix)
+        return natural_look(colors, destination.exposure) if destination.has_look else colors
