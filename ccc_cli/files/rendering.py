@@ -1,6 +1,6 @@
 """What a rendering is asked to be, and what it gives."""
 
-from dataclasses import dataclass
+from dataclasses import InitVar, dataclass
 from functools import cached_property
 
 import numpy as np
@@ -38,7 +38,10 @@ class RenderOptions:
     compress: bool = False
     quality: int = 95
     strip_metadata: bool = False
-    look: str = "flat"  # or "natural"
+    look: InitVar[str] = "flat"  # or "natural"; a field once the command has the option
+
+    def __post_init__(self, look: str) -> None:
+        self.__dict__["look"] = look
 
 
 @dataclass(frozen=True, eq=False)
