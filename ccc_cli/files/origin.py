@@ -7,6 +7,7 @@ import numpy as np
 
 from ..color.camera import CameraColor
 from ..core.arrays import Array
+from ..core.development import Development
 from ..core.reference import Sensor
 from .metadata.read import Metadata
 
@@ -34,6 +35,9 @@ class Origin:
     # Gains (3,), green 1, that the camera applied to the counts it stored. Pixels and lights are
     # given without them: in the stored counts, a light is `illuminant * baked_gains`.
     baked_gains: Array | None = None
+    ceiling: float = 1.0  # where a sensor's pixels clip, with white at 1; may be infinite
+    baseline_exposure: float = 0.0  # a DNG's, in stops; the pixels are without it
+    development: Development | None = None  # of a gamma-encoded file: the way back to a sensor
 
     @property
     def sensor(self) -> Sensor:
