@@ -1,0 +1,1 @@
+"""The review page of `predict` and `correct`. Its scripts and styles are in `assets`."""

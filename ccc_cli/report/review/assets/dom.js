@@ -1,0 +1,26 @@
+// Small helpers for the document. Text only ever enters it as text nodes.
+
+const byId = (id) => document.getElementById(id);
+
+function element(name, properties, ...children) {
+  const made = Object.assign(document.createElement(name), properties);
+  made.append(...children);
+  return made;
+}
+
+const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
+
+let noticeTimer;
+
+function notify(text) {
+  byId("notice").textContent = text;
+  clearTimeout(noticeTimer);
+  noticeTimer = setTimeout(() => byId("notice").replaceChildren(), 2500 + 40 * text.length);
+}
+
+// Why an edit cannot be made, in words for the user.
+class Refusal extends Error {}
+
+// Each part of the page adds a function that brings it in line with the state.
+const refreshers = [];
+const refresh = () => refreshers.forEach((refresher) => refresher());

@@ -1,0 +1,32 @@
+// The light at a clicked point, from the grid that gray_grid.py describes.
+
+// In log-chroma. A neighboring cell within this is the same surface, and averages out noise.
+const SAME_SURFACE = 0.05;
+
+async function readGrayGrid(photo) {
+  const stream = embedded("grays", photo).stream().pipeThrough(new DecompressionStream("deflate"));
+  const values = new Int16Array(await new Response(stream).arrayBuffer());
+  for (let i = 2; i < values.length; i++) values[i] += values[i - 2];
+  return values;
+}
+
+// `x` and `y` are fractions of the picture.
+async function grayAt(photo, x, y) {
+  const { step, clipped, black } = shoot.grayGrid;
+  const [height, width] = photo.gridShape;
+  const values = await readGrayGrid(photo);
+  const cellAt = (down, across) => {
+    const row = clamp(Math.floor(y * height) + down, 0, height - 1);
+    const start = 2 * (row * width + clamp(Math.floor(x * width) + across, 0, width - 1));
+    return [values[start], values[start + 1]];
+  };
+  const center = cellAt(0, 0);
+  if (center[0] === clipped) throw new Refusal("That spot is clipped. Choose a darker gray.");
+  if (center[0] === black) throw new Refusal("That spot is too dark. Choose a lighter gray.");
+  const alike = [-1, 0, 1]
+    .flatMap((down) => [-1, 0, 1].map((across) => cellAt(down, across)))
+    .filter(([u, v]) => Math.hypot(u - center[0], v - center[1]) * step < SAME_SURFACE);
+  const [u, v] = [0, 1].map((i) => (step * alike.reduce((sum, cell) => sum + cell[i], 0)) / alike.length);
+  const [red, green, blue] = photo.estimate;
+  return unit([red * Math.exp(-u), green, blue * Math.exp(-v)]);
+}

@@ -1,0 +1,83 @@
+// The stages of develop/, for a preview. Each function returns a stage: a function that changes
+// linear colors in place, given as a Float32Array of r, g, b, r, g, b and so on.
+
+const CURVE_STEPS = 1024;
+
+// A fast function through samples [x, y], which holds its last value.
+function curveThrough(samples) {
+  const end = samples.at(-1)[0];
+  const rows = samples.map(([x, y]) => [x, [y]]);
+  const valueAt = (_, i) => interpolate(rows, end * (i / CURVE_STEPS) ** 2)[0];
+  const table = Float32Array.from({ length: CURVE_STEPS + 2 }, valueAt);
+  return (x) => {
+    const place = Math.sqrt(clamp(x / end, 0, 1)) * CURVE_STEPS;
+    const i = place | 0;
+    return table[i] + (place - i) * (table[i + 1] - table[i]);
+  };
+}
+
+function byMatrix(matrix, factor = 1) {
+  const m = Float64Array.from(matrix.flat(), (value) => value * factor);
+  return (colors) => {
+    for (let i = 0; i < colors.length; i += 3) {
+      const r = colors[i], g = colors[i + 1], b = colors[i + 2];
+      colors[i] = m[0] * r + m[1] * g + m[2] * b;
+      colors[i + 1] = m[3] * r + m[4] * g + m[5] * b;
+      colors[i + 2] = m[6] * r + m[7] * g + m[8] * b;
+    }
+  };
+}
+
+const clipAt = (ceiling) => (colors) => {
+  for (let i = 0; i < colors.length; i++) if (colors[i] > ceiling) colors[i] = ceiling;
+};
+
+// The curve takes the brightest and darkest channel, and the third keeps its place between them.
+function toneKeepingHue(colors, i, curve) {
+  const low = Math.min(colors[i], colors[i + 1], colors[i + 2]);
+  const high = Math.max(colors[i], colors[i + 1], colors[i + 2]);
+  const tonedLow = curve(low);
+  const slope = (curve(high) - tonedLow) / (high - low + 1e-12);
+  for (let j = i; j < i + 3; j++) colors[j] = tonedLow + (colors[j] - low) * slope;
+  return tonedLow;
+}
+
+const atMostWhite = (level) => Math.min(level, 1);
+const exceeds = (colors, i, level) => colors[i] > level || colors[i + 1] > level || colors[i + 2] > level;
+
+// develop/highlights.py
+function fadeHighlights(gains, ceiling) {
+  const [knee, doubt] = [0.9, 0.04];
+  const bright = ceiling * (ceiling < 1 ? knee : 1 - doubt);
+  const levels = new Float32Array(3);
+  return (colors) => {
+    for (let i = 0; i < colors.length; i += 3) {
+      if (!exceeds(colors, i, bright)) continue;
+      for (let c = 0; c < 3; c++) {
+        const level = colors[i + c] / ceiling;
+        const between = Math.sqrt(colors[i + ((c + 1) % 3)] * colors[i + ((c + 2) % 3)]) / ceiling;
+        const isClipped = clamp((level / gains[c] - (1 - doubt)) / doubt, 0, 1);
+        levels[c] = level + Math.max(between - level, 0) * isClipped;
+      }
+      const darkest = toneKeepingHue(levels, 0, atMostWhite);
+      const lift = (clamp(darkest - knee, 0, 1) * Math.max(1 - ceiling, 0)) / (1 - knee);
+      for (let c = 0; c < 3; c++) colors[i + c] = levels[c] * (ceiling + lift);
+    }
+  };
+}
+
+const limitToWhite = () => (colors) => {
+  for (let i = 0; i < colors.length; i += 3) {
+    if (!exceeds(colors, i, 1)) continue;
+    for (let j = i; j < i + 3; j++) colors[j] = Math.max(colors[j], 0);
+    toneKeepingHue(colors, i, atMostWhite);
+  }
+};
+
+// develop/look.py
+function naturalLook(samples) {
+  const curve = curveThrough(samples);
+  return (colors) => {
+    for (let i = 0; i < colors.length; i += 3) toneKeepingHue(colors, i, curve);
+  };
+}

@@ -1,0 +1,77 @@
+"""What a worker keeps of a photo, so that the page can show it under any light."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import imagecodecs
+import numpy as np
+
+from ...color.spaces import XYZ_TO_SRGB
+from ...core.arrays import Array
+from ...core.chroma import unit
+from ...core.development import undo_curve
+from ...core.sampling import brightest
+from ...develop.gains import gains_for
+from ...files.origin import Origin
+from ...files.photo import Photo
+from ...files.rendering import RenderOptions
+from .gray_grid import gray_grid
+from .rendering import camera_rendering, describe_rendering
+
+_QUALITY = 85
+_KNEE = 0.05  # of the bright tones; the stored curve is linear below it and logarithmic above
+_OVERSHOOT = 1.08  # clipped values are stored higher, so that the codec cannot unclip them
+
+
+@dataclass(frozen=True, eq=False)
+class Preview:
+    picture: bytes  # a JPEG of linear light, in the encoding that facts["stored"] describes
+    grays: bytes  # see gray_grid.py
+    facts: dict[str, Any]  # for the page's scripts, as JSON
+
+
+def preview_side(pictures: int) -> int:
+    """The longer side of the previews in a page of this many pictures."""
+    return 1400 if pictures <= 100 else 1100 if pictures <= 400 else 900
+
+
+def make_preview(photo: Photo, light: Array, options: RenderOptions | None) -> Preview:
+    """`light` is what the photo was divided by; `options` is None if no picture was written."""
+    origin = photo.origin
+    scene = undo_curve(photo.pixels) if camera_rendering(origin, options) else photo.pixels
+    picture, stored = _store(scene, light)
+    grid_shape, grays = gray_grid(photo, light)
+    as_shot = unit(np.ones(3)) if origin.developed else origin.as_shot
+    facts = {
+        "shape": photo.full_shape,
+        "stored": stored,
+        "gridShape": grid_shape,
+        "rgbSpace": origin.rgb_space,
+        "asShot": as_shot,
+        "hasKelvin": origin.color is not None,
+        "calibrations": _calibrations(origin, light),
+        "rendering": describe_rendering(photo, light, options),
+    }
+    return Preview(picture, grays, facts)
+
+
+def _store(pixels: Array, light: Array) -> tuple[bytes, dict[str, Any]]:
+    """Fit unclipped linear light into a JPEG. Balancing it first keeps the codec's errors small."""
+    gains = gains_for(light).astype(np.float32)
+    top = float(pixels.max())
+    balanced = np.where(pixels < 0.995 * top, pixels.clip(0, top), _OVERSHOOT * top) * gains
+    bright = max(float(np.percentile(brightest(balanced[::4, ::4]), 99)), 1e-6)
+    knee, peak = _KNEE * bright, float(np.clip(balanced.max(), bright, 64 * bright))
+    span = float(np.log1p(peak / knee))
+    codes = np.log1p(balanced / np.float32(knee)) * np.float32(255 / span)
+    stored = np.rint(codes.clip(0, 255)).astype(np.uint8, order="C")
+    jpeg = imagecodecs.jpeg8_encode(stored, _QUALITY, optimize=True)
+    return bytes(jpeg), {"gains": gains, "knee": knee, "span": span, "top": top}
+
+
+def _calibrations(origin: Origin, light: Array) -> list[tuple[float, Array]]:
+    """XYZ-to-RGB matrices by rising mired. Without any, its primaries with `light` as its white."""
+    if origin.color is None:
+        return [(0.0, light[:, None] * np.linalg.solve(origin.to_srgb, XYZ_TO_SRGB))]
+    by_mired = [(1e6 / kelvin, matrix) for kelvin, matrix in origin.color.calibrations]
+    return sorted(by_mired, key=lambda calibration: calibration[0])

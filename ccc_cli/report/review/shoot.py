@@ -1,0 +1,76 @@
+"""A batch's records as the data that the page's scripts read."""
+
+import hashlib
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ...color.temperature import _LINES, MIRED_RANGE
+from ...core.confidence import WEAK
+from ..results import Record
+from . import gray_grid
+from .command import shell_commands
+
+
+def is_shown(record: Record) -> bool:
+    return record.preview is not None and record.illuminant is not None
+
+
+def describe_shoot(
+    records: Sequence[Record], command: Sequence[str], is_series: bool
+) -> dict[str, Any]:
+    root = _common_folder(records)
+    return {
+        "title": root.name,
+        "photos": [_photo(record, root) for record in records if is_shown(record)],
+        "leftOut": [
+            {"file": record.file, "status": record.status, "message": record.message}
+            for record in records
+            if not is_shown(record)
+        ],
+        "isSeries": is_series,
+        "commands": shell_commands(command),
+        "isotherms": _LINES,
+        "miredRange": MIRED_RANGE,
+        "grayGrid": {
+            "step": gray_grid.STEP,
+            "clipped": gray_grid.CLIPPED,
+            "black": gray_grid.BLACK,
+        },
+    }
+
+
+def _path(record: Record) -> Path:
+    return Path(os.path.abspath(record.file))
+
+
+def _common_folder(records: Sequence[Record]) -> Path:
+    try:
+        return Path(os.path.commonpath([_path(record).parent for record in records]))
+    except ValueError:  # no records, or several drives
+        return Path()
+
+
+def _photo(record: Record, root: Path) -> dict[str, Any]:
+    assert record.preview
+    path = _path(record)
+    # Browsers give all local files one store, so an edit is filed under place and content.
+    identity = f"{path}\0{record.fingerprint}\0{record.preview.facts['rgbSpace']}"
+    folder = path.parent.relative_to(root.parent) if root.is_absolute() else path.parent
+    return {
+        "key": hashlib.sha256(os.fsencode(identity)).hexdigest()[:32],
+        "file": str(path),
+        "name": path.name,
+        "folder": str(folder),
+        "run": record.run,
+        "camera": record.camera,
+        "message": record.message,
+        "estimate": record.illuminant,
+        "confidence": record.confidence,
+        "isWeak": record.confidence is not None and bool(record.confidence < WEAK),
+        "hasTwoLights": bool(record.mixed_light),
+        "taken": record.taken,
+        "ownKelvin": record.own_kelvin,
+        **record.preview.facts,
+    }
