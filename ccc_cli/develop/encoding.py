@@ -1,24 +1,27 @@
 """Stage 7. Takes the destination's linear RGB; gives its stored samples, interleaved."""
 
+from functools import lru_cache
+
 import numpy as np
 
+from ..color.curves import Curve
 from ..color.spaces import Space
 from ..core.arrays import Array
 from .destination import Destination
 from .picture import Finish
 
-_TABLE_STEPS = {1: 2**13 - 1, 2: 2**16 - 1}  # by the bytes in a sample
+# A float's leading bits index a table whose steps grow with the value, as a curve's codes do.
+_FRACTION_BITS = {1: 10, 2: 14}  # by the bytes in a sample; each keeps the error under one code
+_DARKEST, _WHITE = np.array([2.0**-28, 1.0], np.float32).view(np.int32).tolist()
 
 
 class Encoder:
     def __init__(self, destination: Destination, finish: Finish | None, *, by_table: bool) -> None:
         self._space, self._dtype, self._finish = destination.space, destination.dtype, finish
         self._tables = None
-        is_curved = isinstance(self._space, Space) and (finish or not self._space.is_linear)
-        if by_table and is_curved and self._dtype.kind == "u" and self._dtype.itemsize <= 2:
-            # Indexed by the square root, which spends the steps about as the curves do.
-            roots = np.linspace(0, 1, _TABLE_STEPS[self._dtype.itemsize] + 1, dtype=np.float32)
-            self._tables = quantize(self._curved(np.stack([roots**2] * 3)), self._dtype)
+        is_small = self._dtype.kind == "u" and self._dtype.itemsize in _FRACTION_BITS
+        if by_table and is_small and isinstance(self._space, Space):
+            self._tables = [_table(curve, finish, self._dtype) for curve in self._space.curves]
 
     def __call__(self, colors: Array, opacity: Array | None = None) -> Array:
         """Samples (3, ...) for float32 colors (3, ...), which are overwritten."""
@@ -28,12 +31,11 @@ class Encoder:
             return quantize(limited * opacity, self._dtype)
         if self._tables is None:
             return quantize(self._curved(colors), self._dtype)
-        samples = np.empty(colors.shape, self._dtype)
-        for plane, table, out in zip(colors, self._tables, samples, strict=True):
-            np.sqrt(plane.clip(0, 1, out=plane), out=plane)
-            plane *= len(table) - 1
-            plane += 0.5
-            table.take(plane.astype(np.intp), out=out, mode="clip")
+        samples, shift = np.empty(colors.shape, self._dtype), _shift(self._dtype)
+        for bits, table, out in zip(colors.view(np.int32), self._tables, samples, strict=True):
+            bits >>= shift
+            bits -= _DARKEST >> shift
+            table.take(bits, out=out, mode="clip")
         return samples
 
     def _curved(self, colors: Array) -> Array:
@@ -42,6 +44,18 @@ class Encoder:
         if self._space.is_linear:
             return colors
         return np.moveaxis(self._space.encode(np.moveaxis(colors, 0, -1)), -1, 0)
+
+
+def _shift(dtype: np.dtype[np.generic]) -> int:
+    return np.finfo(np.float32).nmant - _FRACTION_BITS[dtype.itemsize]
+
+
+@lru_cache(maxsize=4)
+def _table(curve: Curve, finish: Finish | None, dtype: np.dtype[np.generic]) -> Array:
+    step = 1 << _shift(dtype)
+    linear = np.arange(_DARKEST + step // 2, _WHITE + step, step, dtype=np.int32).view(np.float32)
+    linear[[0, -1]] = 0, 1
+    return quantize(curve.encode(finish.redo_curve(linear) if finish else linear), dtype)
 
 
 def quantize(values: Array, dtype: np.dtype[np.generic]) -> Array:

@@ -23,12 +23,15 @@ def fade_highlights(colors: Array, gains: Array, ceiling: float) -> Array:
     bright = _above(flat, ceiling * (_KNEE if ceiling < 1 else 1 - _DOUBT))
     if bright is None:
         return colors
-    levels = flat[:, bright] * np.float32(1 / ceiling)
+    levels = flat.take(bright, axis=1)
+    levels *= 1 / ceiling
     if len(colors) == 3:
-        _restore_clipped(levels, np.broadcast_to(gains, colors.shape).reshape(3, -1)[:, bright])
+        gains = gains.reshape(3, -1)
+        _restore_clipped(levels, gains if gains.size == 3 else gains.take(bright, axis=1))
     darkest = _limit(levels)
     lift = (darkest - _KNEE).clip(0, 1) * (max(1 - ceiling, 0) / (1 - _KNEE))
-    flat[:, bright] = levels * (ceiling + lift)
+    levels *= ceiling + lift
+    _put(flat, bright, levels)
     return flat.reshape(colors.shape)
 
 
@@ -37,9 +40,9 @@ def limit_to_white(colors: Array) -> Array:
     flat = colors.reshape(len(colors), -1)
     bright = _above(flat, 1.0)
     if bright is not None:
-        levels = flat[:, bright].clip(0, np.inf)
+        levels = flat.take(bright, axis=1).clip(0, np.inf)
         _limit(levels)
-        flat[:, bright] = levels
+        _put(flat, bright, levels)
     return flat.reshape(colors.shape)
 
 
@@ -47,6 +50,11 @@ def _above(flat: Array, level: float) -> Array | None:
     if not flat.max() > level:
         return None
     return np.flatnonzero(flat.max(axis=0) > level)
+
+
+def _put(flat: Array, places: Array, values: Array) -> None:
+    for plane, new in zip(flat, values, strict=True):  # far faster than indexing both axes
+        plane[places] = new
 
 
 def _restore_clipped(levels: Array, gains: Array) -> None:

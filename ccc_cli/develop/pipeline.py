@@ -27,8 +27,8 @@ from .orientation import upright
 from .picture import Picture, Raster
 from .tiles import Bands, Window
 
-_SENSOR_TILE = (128, 512)
-_RASTER_TILE = (32, 1024)
+_SENSOR_TILE = (128, 1024)
+_RASTER_TILE = (32, 2048)
 
 
 def develop(

@@ -53,6 +53,7 @@ class Rendering:
     extra_samples: tuple[int, ...] = ()  # TIFF's codes: 1 premultiplied alpha, 2 alpha, 0 other
     notes: tuple[str, ...] = ()
     has_tone_curve: bool = False  # that of the look
+    more_pages: tuple[Bands, ...] = ()  # the rest of a stack
 
     def __post_init__(self) -> None:
         if isinstance(whole := self.bands, np.ndarray):  # until every source calls `render`
