@@ -16,7 +16,7 @@ _SCRIPTS = (
     *("dom", "storage", "shoot"),
     *("vectors", "temperature", "lights", "grays", "stages", "rebalance", "develop", "pictures"),
     *("edits", "view", "actions"),
-    *("viewer", "sheet", "plot", "panel", "header", "save", "keys", "start"),
+    *("header", "panel", "viewer", "sheet", "plot", "save", "keys", "start"),
 )
 
 

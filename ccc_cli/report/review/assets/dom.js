@@ -8,6 +8,8 @@ function element(name, properties, ...children) {
   return made;
 }
 
+const badge = (text, kind = "") => element("span", { className: `badge ${kind}` }, text);
+
 const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 
 let noticeTimer;

@@ -1,7 +1,7 @@
 // The controls beside the pictures.
 
 function refreshAbout(photo) {
-  const facts = [photo.camera, photo.confidence !== null && `confidence ${photo.confidence.toFixed(2)}`];
+  const facts = [photo.camera, photo.confidence !== null && `confidence\u00a0${photo.confidence.toFixed(2)}`];
   byId("name").textContent = photo.name;
   byId("facts").textContent = facts.filter(Boolean).join(" · ");
   byId("message").textContent = photo.message;

@@ -39,7 +39,8 @@ function refreshPlot() {
   const kelvins = points.flatMap(({ photo, kelvin }) => [kelvin, photo.ownKelvin ?? kelvin]);
   const { left, right, top, bottom } = PLOT_MARGIN;
   const x = axis(points.map((point) => point.time), 1e-6, left, width - right);
-  const y = axis(kelvins, 200, height - bottom, top);
+  const hundreds = kelvins.flatMap((kelvin) => [Math.floor, Math.ceil].map((round) => 100 * round(kelvin / 100)));
+  const y = axis(hundreds, 200, height - bottom, top);
   plotPoints = points.map((point) => ({ ...point, x: x.place(point.time), y: y.place(point.kelvin) }));
 
   const dotAt = (across, down) => `M${across},${down}h0`;

@@ -21,12 +21,13 @@ function makeCard(photo) {
   const picture = new Picture(element("canvas", {}), THUMBNAIL_SIDE);
   const box = element("input", { type: "checkbox", tabIndex: -1, ariaLabel: `Select ${photo.name}` });
   const [badges, light] = [element("div", { className: "badges" }), element("span", {})];
+  const confidence = element("span", { title: "confidence" }, photo.confidence?.toFixed(2) ?? "");
   const node = element(
     "figure",
     { className: "card", title: photo.file, tabIndex: -1 },
     element("div", { className: "frame" }, picture.canvas, badges),
     box,
-    element("figcaption", {}, element("b", {}, photo.name), light),
+    element("figcaption", {}, element("b", {}, photo.name), light, confidence),
   );
   onAction(node, "click", (event) => {
     if (event.shiftKey) goTo(photo, true);
@@ -51,8 +52,6 @@ function makeHeading(group) {
   const node = element("div", { className: "group" }, box, element("h2", {}, group.title), size);
   return { group, node, box };
 }
-
-const badge = (text, kind = "") => element("span", { className: `badge ${kind}` }, text);
 
 function refreshCard(card) {
   const { photo, node } = card;
