@@ -13,7 +13,7 @@ from ..core.arrays import Array
 class Destination:
     space: Space | TableSpace  # whose curves encode the result
     dtype: np.dtype[np.generic]
-    matrix: Array | None = None  # (3, colors) from balanced colors to the space's linear RGB
+    matrix: Array | None = None  # (3, colors) from a sensor's balanced colors to the space's RGB
     exposure: float = 1.0  # a linear factor
     exact: bool = False  # divide by the unit-norm light, and clip nothing
     has_look: bool = False

@@ -16,6 +16,7 @@ class Finish(Protocol):
     """A camera's rendering, which is undone before a change of light and redone after it.
 
     The curve acts on each value alone, so it is folded into the decoding and encoding tables.
+    Those are cached, so a finish must be hashable.
     """
 
     def undo_curve(self, linear: Array) -> Array:

@@ -21,7 +21,7 @@ from .encoding import Encoder, interleave, quantize
 from .gains import Light, balance_raster
 from .highlights import fade_highlights, limit_to_white
 from .levels import Levels
-from .look import natural_look
+from .look import look_white, natural_look
 from .matrix import transform
 from .orientation import upright
 from .picture import Picture, Raster
@@ -53,6 +53,7 @@ class _SensorPath:
     def __init__(self, picture: Picture, light: Array, destination: Destination) -> None:
         self._picture, self._destination = picture, destination
         self._exposure = destination.exposure
+        self._white = look_white(destination.exposure, picture.baseline_exposure)
         if destination.has_look:
             self._exposure *= 2**picture.baseline_exposure
         if destination.exact:  # the picture that is divided must not depend on the light
@@ -76,7 +77,7 @@ class _SensorPath:
             colors = fade_highlights(colors, gains, self._picture.ceiling)
             colors = transform(colors, (np.eye(3) if matrix is None else matrix) * self._exposure)
             if self._destination.has_look:
-                colors = natural_look(colors, self._exposure)
+                colors = natural_look(colors, self._white)
             else:
                 colors = limit_to_white(colors)
         interleave(self._encode(colors), out, window.columns.start - held.columns.start)
@@ -104,7 +105,6 @@ class _RasterPath:
         self._finish = None if destination.exact else raster.finish
         self._decode = Decoder(picture, raster, undoes_finish=self._finish is not None)
         mixes = self._finish or self._light.varies or destination.has_look
-        mixes = mixes or destination.matrix is not None
         self._encode = Encoder(destination, self._finish, by_table=bool(mixes))
         self._tables = None
         if not mixes and (count := code_count(picture, raster)) and picture.pixels.size > 3 * count:
@@ -129,6 +129,6 @@ class _RasterPath:
         if self._finish:
             return self._finish.balance(colors, self._light.color(window), destination.exposure)
         colors = balance_raster(colors, self._light.gains(window), self._picture, destination)
-        if destination.matrix is not None:
-            colors = transform(colors, destination.matrix)
-        return natural_look(colors, destination.exposure) if destination.has_look else colors
+        if destination.has_look:
+            colors = natural_look(colors, look_white(destination.exposure))
+        return colors

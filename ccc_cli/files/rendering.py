@@ -1,6 +1,6 @@
 """What a rendering is asked to be, and what it gives."""
 
-from dataclasses import InitVar, dataclass
+from dataclasses import InitVar, dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -71,6 +71,8 @@ class Rendering:
 def render(picture: Picture, light: Array, exposure: float, options: RenderOptions) -> Rendering:
     """Divide by a light, or a map of it, and multiply by `exposure`, a linear factor."""
     raster = picture.raster
+    if options.auto_bright:  # the exposure has made up for it
+        picture = replace(picture, baseline_exposure=0.0)
     if raster:
         destination, profile = _raster_destination(picture, raster, exposure, options)
     else:
@@ -138,7 +140,7 @@ def _notes(picture: Picture, options: RenderOptions) -> tuple[str, ...]:
         notes.append("--space is for RAW files; this one keeps its own")
     if raster and raster.is_developed and options.look == "natural":
         notes.append("it is developed already, so it keeps its own look")
-    is_set_by_user = options.exact or options.auto_bright or options.exposure
+    is_set_by_user = options.exact or options.exposure
     if abs(stops) >= _NOTABLE_STOPS and options.look == "flat" and not is_set_by_user:
         notes.append(
             f"its BaselineExposure of {stops:+.1f} stops is not applied; "
