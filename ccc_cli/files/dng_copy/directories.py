@@ -1,0 +1,100 @@
+"""Read and write a TIFF's directories as they are stored, in either byte order, BigTIFF too.
+
+tifffile can overwrite a tag, but neither add nor remove one.
+"""
+
+import os
+import struct
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import BinaryIO
+
+from ...core.errors import CccError
+
+BYTE, RATIONAL = 1, 5
+# The struct format of each of TIFF's types.
+_FORMATS = {1: "B", 2: "B", 3: "H", 4: "I", 5: "II", 6: "b", 7: "B", 8: "h", 9: "i", 10: "ii"}
+_FORMATS |= {11: "f", 12: "d", 13: "I", 16: "Q", 17: "q", 18: "Q"}
+_ORDERS = {b"II": "<", b"MM": ">"}
+_CLASSIC, _BIG = 42, 43
+
+
+@dataclass(frozen=True)
+class Entry:
+    code: int
+    kind: int
+    count: int
+    field: bytes  # the value if it fits, else its offset
+
+
+@dataclass(frozen=True)
+class Directory:
+    offset: int
+    listed: list[Entry]  # in the file's order
+    next_offset: int
+
+    @property
+    def entries(self) -> dict[int, Entry]:
+        return {entry.code: entry for entry in self.listed}
+
+
+class TiffReader:
+    def __init__(self, stream: BinaryIO) -> None:
+        self._stream = stream
+        self.size = stream.seek(0, os.SEEK_END)
+        header = self.read(0, 16)
+        self.order = _ORDERS.get(header[:2], "")
+        version = self.order and struct.unpack_from(self.order + "H", header, 2)[0]
+        if version not in (_CLASSIC, _BIG):
+            raise CccError("it is not a DNG")
+        self._offset = struct.Struct(self.order + ("Q" if version == _BIG else "I"))
+        self._count = struct.Struct(self.order + ("Q" if version == _BIG else "H"))
+        self._entry = struct.Struct(self.order + ("HHQ8s" if version == _BIG else "HHI4s"))
+        self.pointer_at = self._offset.size  # where the header points to the first directory
+        self.first_offset: int = self._offset.unpack_from(header, self.pointer_at)[0]
+
+    def read(self, offset: int, length: int) -> bytes:
+        if offset + length > self.size:
+            raise CccError("its tags are damaged, or the file is cut short")
+        self._stream.seek(offset)
+        return self._stream.read(length)
+
+    def directory(self, offset: int) -> Directory:
+        (count,) = self._count.unpack(self.read(offset, self._count.size))
+        table = self.read(offset + self._count.size, count * self._entry.size)
+        pointer = self.read(self.entry_offset(offset, count), self._offset.size)
+        entries = [Entry(*fields) for fields in self._entry.iter_unpack(table)]
+        return Directory(offset, entries, self._offset.unpack(pointer)[0])
+
+    def entry_offset(self, directory_offset: int, index: int) -> int:
+        return directory_offset + self._count.size + index * self._entry.size
+
+    def value(self, entry: Entry) -> bytes:
+        length = entry.count * struct.calcsize(self.order + _FORMATS.get(entry.kind, "B"))
+        if length <= len(entry.field):
+            return entry.field[:length]
+        return self.read(self._offset.unpack(entry.field)[0], length)
+
+    def numbers(self, entry: Entry) -> list[Fraction]:
+        """The values of a numeric tag. One that is no number, such as 1/0, counts as zero."""
+        layout = self.order + _FORMATS.get(entry.kind, "B")
+        return [_fraction(*parts) for parts in struct.iter_unpack(layout, self.value(entry))]
+
+    def pack_offset(self, offset: int) -> bytes:
+        if offset >= 256**self._offset.size:
+            raise CccError("its copy would be over the 4 GB that a DNG can hold")
+        return self._offset.pack(offset)
+
+    def pack_entry(self, entry: Entry) -> bytes:
+        return self._entry.pack(entry.code, entry.kind, entry.count, entry.field)
+
+    def pack_directory(self, entries: list[Entry], next_offset: int) -> bytes:
+        table = b"".join(map(self.pack_entry, entries))
+        return self._count.pack(len(entries)) + table + self._offset.pack(next_offset)
+
+
+def _fraction(numerator: float, denominator: int = 1) -> Fraction:
+    try:
+        return Fraction(numerator) / denominator
+    except (ArithmeticError, ValueError):
+        return Fraction(0)
