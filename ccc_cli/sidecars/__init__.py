@@ -1,49 +1,119 @@
 """Hand a white balance to a RAW editor. One module for each, loaded by name."""
 
+import contextlib
 import importlib
+import itertools
 import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol, cast
+from typing import cast
 
 from ..core.arrays import Array
-from ..core.errors import CccError, cause_of
+from ..core.errors import CccError
+from ..files.fingerprint import source_fingerprint
 from ..files.origin import Origin
 from ..files.safe_write import whole_file
+from .editor import Editor
+from .mark import Mark
+from .merging import Merged, lacks_edits, merge
+from .stored import Owner, Stored, as_it_exists, is_beside, owner_of, read_stored
 
-_MAX_BYTES = 64 * 2**20
+__all__ = [
+    "Editor",
+    "Standing",
+    "as_it_exists",
+    "belongs_to_another",
+    "editor_named",
+    "inspect_sidecar",
+    "write_sidecar",
+]
 
 
-class Editor(Protocol):
-    def sidecar_name(self, raw: Path) -> str: ...
+@dataclass(frozen=True)
+class Standing:
+    """What the sidecar at a path is to a RAW."""
 
-    def with_balance(
-        self, existing: bytes | None, raw: Path, illuminant: Array, origin: Origin
-    ) -> bytes:
-        """The sidecar's content, with all else in `existing` kept."""
-
-    def caveats(self, raw: Path, origin: Origin) -> list[str]:
-        """Why the editor might not show the balance."""
+    owner: Owner
+    stamp: str | None = None  # as given to `write_sidecar`, while its balance is unchanged
+    behind: bool = False  # it lacks edits that the sidecar beside the RAW has
+    replaced: bool = False  # it lies beside the RAW, but was made for other content of that name
 
 
 def editor_named(name: str) -> Editor:
     return cast(Editor, importlib.import_module(f"{__name__}.{name}"))
 
 
-def write_sidecar(
-    editor: Editor, raw: Path, path: Path, illuminant: Array, origin: Origin, overwrite: bool
-) -> list[str]:
-    """Write or update the sidecar at `path`, and return the editor's caveats."""
-    beside = raw.with_name(editor.sidecar_name(raw))
-    # A sidecar written elsewhere will be copied over the one beside the RAW, so it starts from it.
-    start = next((each for each in (path, beside) if os.path.lexists(each)), None)
+def belongs_to_another(path: Path) -> str:
+    return f"{path} is the sidecar of another RAW of that name; use another -o"
+
+
+def inspect_sidecar(editor: Editor, raw: Path, path: Path) -> Standing:
+    """Whose sidecar `path` is. What cannot be read is unknown: writing it would say why."""
     try:
-        if start and not (start.is_file() and start.stat().st_size <= _MAX_BYTES):
-            raise ValueError("it is not a file of a sidecar's size")
-        content = editor.with_balance(
-            start.read_bytes() if start else None, raw, illuminant, origin
-        )
-    except (OSError, ValueError) as error:
-        raise CccError(f"{start} cannot be parsed and is left alone: {cause_of(error)}") from error
-    with whole_file(path, overwrite=overwrite, sync=start == path) as stream:
-        stream.write(content)
-    return editor.caveats(raw, origin)
+        own = read_stored(editor, path)
+        mark = own.mark if own else None
+        owner = owner_of(editor, raw, path, mark)
+    except (CccError, OSError):
+        return Standing("unknown")
+    if own is None or owner == "other":
+        return Standing(owner)
+    behind = False
+    with contextlib.suppress(CccError, OSError):
+        beside = _beside(editor, raw, path)
+        behind = beside is not None and lacks_edits(editor, own, beside)
+    if owner == "this" and mark and editor.parse(own.content).balance() == mark.settings:
+        return Standing(owner, mark.stamp, behind)
+    return Standing(owner, None, behind, replaced=owner == "unknown" and mark is not None)
+
+
+def write_sidecar(
+    editor: Editor,
+    raw: Path,
+    path: Path,
+    illuminant: Array,
+    origin: Origin,
+    overwrite: bool,
+    stamp: Callable[[Sequence[str]], str] | None = None,
+) -> list[str]:
+    """Write or update the sidecar at `path`, and return notes for the record.
+
+    `stamp` is given the notes that will hold for as long as the balance does, and returns the
+    text to store.
+    """
+    balance = editor.balance_for(raw, illuminant, origin)
+    own = read_stored(editor, path)
+    if owner_of(editor, raw, path, own.mark if own else None) == "other":
+        raise CccError(belongs_to_another(path))
+    if is_beside(raw, path):
+        merged = Merged(editor.parse(own.content if own else b""), [])
+    else:
+        merged = merge(editor, own, _beside(editor, raw, path))
+    notes = [*balance.caveats, *merged.notes]
+    sidecar, stamped = merged.sidecar, stamp(balance.caveats) if stamp else None
+    sidecar.set_balance(balance.settings)
+    mark = Mark(source_fingerprint(raw), dict(balance.settings), stamped, merged.base)
+    sidecar.mark = mark.to_text()
+    if own and overwrite and merged.needs_backup:
+        notes.append(f"the earlier sidecar, with its own edits, is kept as {_back_up(own)}")
+    # One that has appeared since the reading above holds edits that this one lacks.
+    with whole_file(path, overwrite=overwrite and own is not None, sync=own is not None) as stream:
+        stream.write(sidecar.to_bytes())
+    return notes
+
+
+def _beside(editor: Editor, raw: Path, path: Path) -> Stored | None:
+    """The RAW's own sidecar, if `path` is in another folder."""
+    if is_beside(raw, path):
+        return None
+    home = as_it_exists(raw.with_name(editor.sidecar_name(raw)))
+    stored = read_stored(editor, home)
+    return None if stored is None or owner_of(editor, raw, home, stored.mark) == "other" else stored
+
+
+def _back_up(own: Stored) -> Path:
+    names = (own.path.with_name(f"{own.path.name}.{number}.bak") for number in itertools.count(1))
+    backup = next(name for name in names if not os.path.lexists(name))
+    with whole_file(backup, overwrite=False) as stream:
+        stream.write(own.content)
+    return backup

@@ -3,6 +3,7 @@
 import base64
 import struct
 import zlib
+from collections.abc import Mapping
 from pathlib import Path
 
 from lxml import etree
@@ -10,9 +11,12 @@ from lxml import etree
 from ..core.arrays import Array
 from ..core.errors import CccError
 from ..files.origin import Origin
-from .xmp import RDF, Element, Packet
+from ..files.xmp_packet import RDF, Element, Packet
+from .editor import Balance
+from .xmp import XmpSidecar
 
 _NAMESPACE = "http://darktable.sf.net/"
+_HISTORY_PREFIXES = ("history", "mask", "iop_order", "auto_presets", "xmp_version")
 _WHITE_BALANCE, _CALIBRATION = "temperature", "channelmixerrgb"
 # The color calibration module's settings: six vectors and their flags, then the illuminant,
 # two lamp types, the adaptation, x, y, kelvin, gamut compression, clipping and the version.
@@ -24,24 +28,40 @@ _IDLE_CALIBRATION = _CALIBRATION_LAYOUT.pack(
 )
 
 
+class _Sidecar(XmpSidecar):
+    def part_of(self, name: etree.QName) -> str:
+        # The history, its end, its masks and the modules' order make sense only together.
+        is_history = name.namespace == _NAMESPACE and name.localname.startswith(_HISTORY_PREFIXES)
+        return "history" if is_history else super().part_of(name)
+
+    def balance(self) -> dict[str, str | None]:
+        steps = _History(self.packet).current(_WHITE_BALANCE)
+        is_on = steps and self.packet.get("enabled", steps[-1]) == "1"
+        return {"params": self.packet.get("params", steps[-1]) if is_on else None}
+
+    def set_balance(self, settings: Mapping[str, str]) -> None:
+        for name, default in (("xmp_version", 4), ("auto_presets_applied", 0)):
+            self.packet.set(name, self.packet.get(name) or default)
+        self.packet.remove("history_current_hash")  # it would vouch for the old history
+        history = _History(self.packet)
+        # Later releases upgrade version 3 themselves.
+        history.put(_WHITE_BALANCE, enabled=1, modversion=3, **settings)
+        _stop_second_balance(history)
+
+
 def sidecar_name(raw: Path) -> str:
     return f"{raw.name}.xmp"
 
 
-def with_balance(existing: bytes | None, raw: Path, illuminant: Array, origin: Origin) -> bytes:
-    history = _History(Packet(existing, "darktable", _NAMESPACE))
+def parse(content: bytes) -> _Sidecar:
+    return _Sidecar(content, "darktable", _NAMESPACE)
+
+
+def balance_for(raw: Path, illuminant: Array, origin: Origin) -> Balance:
     if origin.four_color:
         raise CccError("darktable sidecars are not written for four-color sensors")
     red, green, blue = illuminant[1] / illuminant
-    multipliers = struct.pack("<4f", red, green, blue, green)
-    # Later releases upgrade version 3 themselves.
-    history.put(_WHITE_BALANCE, enabled=1, modversion=3, params=multipliers.hex())
-    _stop_second_balance(history)
-    return history.packet.to_bytes()
-
-
-def caveats(raw: Path, origin: Origin) -> list[str]:
-    return []
+    return Balance({"params": struct.pack("<4f", red, green, blue, green).hex()})
 
 
 def _stop_second_balance(history: "_History") -> None:
@@ -86,9 +106,6 @@ class _History:
         self._sequence = etree.SubElement(holder, f"{{{RDF}}}Seq") if sequence is None else sequence
         count = len(self._steps(self._sequence))
         self._end = min(int(packet.get("history_end") or count), count)
-        for name, default in (("xmp_version", 4), ("auto_presets_applied", 0)):
-            packet.set(name, packet.get(name) or default)
-        packet.remove("history_current_hash")  # it would vouch for the old history
 
     def _steps(self, parent: Element) -> list[Element]:
         items = parent.iter(f"{{{RDF}}}li")

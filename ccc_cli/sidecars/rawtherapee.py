@@ -1,6 +1,5 @@
 """RawTherapee: its own temperature and green in IMG.EXT.pp3."""
 
-import re
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +8,10 @@ from ..color.spaces import XYZ_TO_SRGB
 from ..core.arrays import Array
 from ..core.errors import CccError
 from ..files.origin import Origin
-from .rawtherapee_cameras import installed_matrix
+from .editor import Balance
+from .pp3 import Profile
+from .rawtherapee_matrix import its_matrix
 
-_SECTION = "[White Balance]"
 _KELVIN_RANGE, _GREEN_RANGE = (1500, 60_000), (0.02, 10.0)
 # Its white is a black body up to 4,000 K and CIE daylight above, but up to 6% bluer than the
 # CIE's tables give. These cubics in 1000/T are its x and y, fitted to gray frames that 5.9
@@ -24,11 +24,15 @@ def sidecar_name(raw: Path) -> str:
     return f"{raw.name}.pp3"
 
 
-def with_balance(existing: bytes | None, raw: Path, illuminant: Array, origin: Origin) -> bytes:
+def parse(content: bytes) -> Profile:
+    return Profile(content)
+
+
+def balance_for(raw: Path, illuminant: Array, origin: Origin) -> Balance:
     if origin.four_color:
         raise CccError("RawTherapee sidecars are not written for four-color sensors")
-    light = XYZ_TO_SRGB @ np.linalg.solve(_its_matrix(raw, origin), illuminant)
-    kelvin, green = _temperature_and_green(light)
+    matrix, caveats = its_matrix(raw, origin)
+    kelvin, green = _temperature_and_green(XYZ_TO_SRGB @ np.linalg.solve(matrix, illuminant))
     settings = {
         "Enabled": "true",
         "Setting": "Custom",
@@ -38,23 +42,7 @@ def with_balance(existing: bytes | None, raw: Path, illuminant: Array, origin: O
         "TemperatureBias": "0",
         "StandardObserver": "TEN_DEGREES",  # 5.9 has no other; later releases default to 2°
     }
-    text = (existing or b"").decode("utf-8", "surrogateescape")
-    return _with_settings(text, settings).encode("utf-8", "surrogateescape")
-
-
-def caveats(raw: Path, origin: Origin) -> list[str]:
-    return []
-
-
-def _its_matrix(raw: Path, origin: Origin) -> Array:
-    """The XYZ-to-camera matrix that RawTherapee will use for this file."""
-    if raw.suffix.lower() != ".dng" and (matrix := installed_matrix(origin.metadata)) is not None:
-        return matrix
-    if origin.color:
-        return origin.color.matrix
-    from ..files.raw.libraw import implied_matrix
-
-    return implied_matrix(raw)
+    return Balance(settings, caveats)
 
 
 def _temperature_and_green(light: Array) -> tuple[int, float]:
@@ -72,29 +60,3 @@ def _temperature_and_green(light: Array) -> tuple[int, float]:
         if misfit[best] < 0.02 and _GREEN_RANGE[0] <= green <= _GREEN_RANGE[1]:
             return int(kelvins[best]), float(green)
     raise CccError("its light is beyond RawTherapee's sliders")
-
-
-def _with_settings(text: str, settings: dict[str, str]) -> str:
-    """Set keys of the white balance section line by line, so that all else keeps its bytes."""
-    newline = "\r\n" if "\r\n" in text else "\n"
-    lines = text.removesuffix(newline).split(newline) if text else []
-    pending, section, section_end = dict(settings), None, None
-    for index, line in enumerate(lines):
-        content = line.lstrip("\ufeff").strip()
-        key = content.partition("=")[0].strip()
-        if not content or content.startswith(("#", ";")):
-            continue
-        if re.fullmatch(r"\[[^\]]+\]", content):
-            section = content
-        elif section is None or "=" not in content or "\0" in content:
-            raise ValueError(f"line {index + 1} is neither a section nor a setting")
-        elif section == _SECTION and key in settings:
-            lines[index] = f"{key}={settings[key]}"
-            pending.pop(key, None)
-        if section == _SECTION:
-            section_end = index + 1
-    if section_end is None:
-        lines += ["", _SECTION] if lines else [_SECTION]
-        section_end = len(lines)
-    lines[section_end:section_end] = [f"{key}={value}" for key, value in pending.items()]
-    return newline.join(lines) + newline

@@ -1,69 +1,71 @@
-"""Edit an XMP packet and keep all that is not touched."""
+"""What the sidecars that are XMP have in common."""
+
+import contextlib
+import copy
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Self
 
 from lxml import etree
 
-RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
-_EMPTY = f"""<x:xmpmeta xmlns:x="adobe:ns:meta/">
- <rdf:RDF xmlns:rdf="{RDF}">
-  <rdf:Description rdf:about=""/>
- </rdf:RDF>
-</x:xmpmeta>""".encode()
+from ..files.xmp_packet import CCC_NAMESPACE, RDF, Element, Packet
 
-Element = etree._Element
+_MARK = "Sidecar"
 
 
-class Packet:
-    """The top-level properties of one namespace. Raises ValueError for what is not XMP."""
+class XmpSidecar:
+    def __init__(self, content: bytes, prefix: str, namespace: str) -> None:
+        self.packet = Packet(content, prefix, namespace)
+        self.mark = self.packet.own_properties().get(_MARK)
 
-    def __init__(self, content: bytes | None, prefix: str, namespace: str) -> None:
-        etree.register_namespace(prefix, namespace)
-        self._namespace = namespace
-        parser = etree.XMLParser(resolve_entities=False, no_network=True, huge_tree=True)
-        try:
-            self._tree = etree.fromstring((content or _EMPTY).lstrip(), parser).getroottree()
-        except etree.XMLSyntaxError as error:
-            raise ValueError(f"not well-formed XML at line {error.lineno}") from error
-        rdf = next(self._tree.iter(f"{{{RDF}}}RDF"), None)
-        if rdf is None or self._tree.docinfo.doctype:
-            raise ValueError("not an XMP packet")
-        self._descriptions = rdf.findall(f"{{{RDF}}}Description") or [
-            etree.SubElement(rdf, f"{{{RDF}}}Description", {f"{{{RDF}}}about": ""})
-        ]
-        self.home = next(
-            (each for each in self._descriptions if namespace in each.nsmap.values()),
-            self._descriptions[0],
-        )
+    def part_of(self, name: etree.QName) -> str:
+        """The part that a property belongs to."""
+        return name.localname if name.namespace is None else name.text
 
-    def name(self, local: str) -> str:
-        return f"{{{self._namespace}}}{local}"
+    def parts(self) -> dict[str, str]:
+        found = defaultdict(list)
+        for part, _, name, value in self._properties():
+            found[part].append(repr((name, value if isinstance(value, str) else _meaning(value))))
+        return {part: "".join(sorted(values)) for part, values in found.items()}
 
-    def child(self, local: str) -> Element | None:
-        return next((c for d in self._descriptions for c in d.findall(self.name(local))), None)
-
-    def get(self, local: str, within: Element | None = None) -> str | None:
-        """A simple property, which XMP lets stand as an attribute or as an element."""
-        name = self.name(local)
-        for parent in self._descriptions if within is None else [within]:
-            if (value := parent.get(name, parent.findtext(name))) is not None:
-                return value
-        return None
-
-    def set(self, local: str, value: object, within: Element | None = None) -> None:
-        name = self.name(local)
-        for parent in self._descriptions if within is None else [within]:
-            if (child := parent.find(name)) is not None:
-                child.text = str(value)
-                return
-            if name in parent.attrib:
-                parent.set(name, str(value))
-                return
-        (self.home if within is None else within).set(name, str(value))
-
-    def remove(self, local: str) -> None:
-        for parent in self._descriptions:
-            parent.attrib.pop(self.name(local), "")
-            for child in parent.findall(self.name(local)):
-                parent.remove(child)
+    def take(self, part: str, other: Self) -> None:
+        for _, parent, name, value in [each for each in self._properties() if each[0] == part]:
+            if isinstance(value, str):
+                del parent.attrib[name]
+            else:
+                parent.remove(value)
+        for _, parent, name, value in [each for each in other._properties() if each[0] == part]:
+            if isinstance(value, str):
+                _keep_prefixes(parent)
+                self.packet.home.set(name, value)
+            else:
+                self.packet.home.append(copy.deepcopy(value))
 
     def to_bytes(self) -> bytes:
-        return etree.tostring(self._tree, encoding="UTF-8", xml_declaration=True) + b"\n"
+        if self.mark:
+            self.packet.own_properties().set(_MARK, self.mark)
+        return self.packet.to_bytes() + b"\n"
+
+    def _properties(self) -> Iterator[tuple[str, Element, str, str | Element]]:
+        """Each top-level property's part, parent and name, and its text or element."""
+        for parent in self.packet.descriptions:
+            children = [(str(child.tag), child) for child in parent.iterchildren(etree.Element)]
+            named: list[tuple[str, str | Element]] = [*parent.items(), *children]
+            for name, value in named:
+                if etree.QName(name).namespace not in (RDF, CCC_NAMESPACE):
+                    yield self.part_of(etree.QName(name)), parent, name, value
+
+
+def _meaning(element: Element) -> object:
+    """An element's content, whatever its indentation, prefixes and order of attributes."""
+    children = [(child.tag, _meaning(child)) for child in element.iterchildren(etree.Element)]
+    if children or element.attrib:
+        return sorted(element.items()), (element.text or "").strip(), children
+    return element.text or ""
+
+
+def _keep_prefixes(element: Element) -> None:
+    """Some programs know a namespace by its prefix alone."""
+    for prefix, namespace in element.nsmap.items():
+        with contextlib.suppress(ValueError):  # lxml reserves ns0, ns1 and so on
+            etree.register_namespace(prefix or "", namespace)

@@ -1,14 +1,11 @@
 import base64
 import configparser
-import json
 import struct
 import zlib
 
 import pytest
 from lxml import etree
 
-from ccc_cli.files.metadata.read import Metadata
-from ccc_cli.sidecars import rawtherapee_cameras
 from tests.support import ccc, dng, exiftool, records, tiff
 
 SIDECARS = {"rawtherapee": "a.dng.pp3", "darktable": "a.dng.xmp", "lightroom": "a.xmp"}
@@ -85,17 +82,6 @@ def test_rawtherapee_keeps_every_other_byte(tmp_path):
     assert 3000 < int(profile["White Balance"]["Temperature"]) < 3400
     ccc("correct", raw, "--sidecar", "rawtherapee", "-o", tmp_path / "out")
     assert (tmp_path / "out/a.dng.pp3").read_bytes().endswith(tail)
-
-
-def test_rawtherapees_own_matrices_are_found(tmp_path, monkeypatch):
-    entry = {"make_model": ["Acme One", "Acme 1"], "dcraw_matrix": list(range(9))}
-    text = f'/* a "note" */ {{"camera_constants": [ // first\n{json.dumps(entry)}]}}'
-    (tmp_path / "camconst.json").write_text(text)
-    monkeypatch.setattr(rawtherapee_cameras, "_FOLDERS", [tmp_path])
-    rawtherapee_cameras._matrices.cache_clear()
-    matrix = rawtherapee_cameras.installed_matrix(Metadata({"Make": "ACME Corp.", "Model": "1"}))
-    rawtherapee_cameras._matrices.cache_clear()
-    assert matrix[2, 2] == 0.0008
 
 
 def test_darktable_keeps_edits_undone_steps_and_masks(tmp_path):
