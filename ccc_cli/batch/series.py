@@ -1,20 +1,23 @@
 """Settle the estimates of a shoot or a time-lapse, one camera at a time."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from ..core import series
 from ..core.arrays import Array
-from ..core.chroma import rgb_to_uv, uv_to_rgb
+from ..core.chroma import rgb_to_uv, unit, uv_to_rgb
 from ..core.confidence import confidence_to_variance
 from ..core.model import Estimate
 from ..files.origin import Origin
 from ..files.tables.text import natural_key
+
+_USUAL_KELVIN = 5000.0
+_LEAST_RATIO = 0.01  # keeps a light positive in another sensor's RGB
 
 
 @dataclass(frozen=True)
@@ -31,32 +34,89 @@ class Frame:
     estimate: Estimate
 
 
+@dataclass(frozen=True, eq=False)
+class Settled:
+    estimate: Estimate
+    run: int  # counted from 0, by camera and then in capture order
+
+
 def settle(frames: Sequence[Frame], options: SeriesOptions) -> list[Estimate]:
-    """The estimate to use for each frame, in the frames' order."""
-    settled = [frame.estimate for frame in frames]
+    return [each.estimate for each in settle_runs(frames, options)]
+
+
+def settle_runs(frames: Sequence[Frame], options: SeriesOptions) -> list[Settled]:
+    """The estimate to use for each frame, and its run, in the frames' order."""
+    settled, run_numbers = {}, itertools.count()
     for indices in _sequences(frames, options):
-        lights = rgb_to_uv([frames[index].estimate.illuminant for index in indices])
-        confidences = np.array([frames[index].estimate.confidence for index in indices])
-        lights, confidences = _settle_sequence(lights, confidences, options)
-        for index, light, confidence in zip(indices, lights, confidences, strict=True):
-            settled[index] = Estimate(uv_to_rgb(light), float(confidence), settled[index].notes)
-    return settled
+        members = [frames[index] for index in indices]
+        common = _CommonRgb(members)
+        lights = rgb_to_uv([common.enter(frame) for frame in members])
+        confidences = np.array([frame.estimate.confidence for frame in members])
+        for run in _settle_sequence(lights, confidences, options):
+            number = next(run_numbers)
+            for at in run:
+                light = common.leave(uv_to_rgb(lights[at]), members[at].origin)
+                estimate = replace(
+                    members[at].estimate, illuminant=light, confidence=float(confidences[at])
+                )
+                settled[indices[at]] = Settled(estimate, number)
+    return [settled[index] for index in range(len(frames))]
+
+
+class _CommonRgb:
+    """The one sensor's RGB in which the lights of a sequence are compared.
+
+    A phone has several sensors under one name, whose lights meet through XYZ. A JPEG's own RGB
+    stretches a strong cast too far to take a mean in.
+    """
+
+    def __init__(self, frames: Sequence[Frame]) -> None:
+        colors = {f.origin.rgb_space: f.origin.color for f in frames if f.origin.color}
+        self._maps: dict[str, Array] = {}
+        if len(colors) > 1:
+            named = (
+                f.origin.color and f.origin.color.kelvin_tint(f.estimate.illuminant) for f in frames
+            )
+            kelvin = float(np.median([each[0] for each in named if each] or [_USUAL_KELVIN]))
+            to_first = next(iter(colors.values())).matrix_at(kelvin)
+            for space, color in colors.items():
+                self._maps[space] = to_first @ np.linalg.inv(color.matrix_at(kelvin))
+
+    def enter(self, frame: Frame) -> Array:
+        light, development = frame.estimate.illuminant, frame.origin.development
+        if development and development.has_curve:
+            return development.sensor_light(light)
+        return _positive(self._maps[frame.origin.rgb_space] @ light) if self._maps else light
+
+    def leave(self, light: Array, origin: Origin) -> Array:
+        if origin.development and origin.development.has_curve:
+            return origin.development.file_light(light)
+        if self._maps:
+            return _positive(np.linalg.solve(self._maps[origin.rgb_space], light))
+        return light
+
+
+def _positive(light: Array) -> Array:
+    return unit(np.maximum(light, _LEAST_RATIO * np.abs(light).max()))
+
+
+def _camera(origin: Origin) -> tuple[str, str]:
+    """Equal for the frames whose lights can be compared."""
+    if origin.bare_color and origin.color and origin.metadata.camera:
+        return "DNGs", origin.metadata.camera
+    return "RGB", origin.rgb_space
 
 
 def _sequences(frames: Sequence[Frame], options: SeriesOptions) -> Iterator[list[int]]:
     """Each camera's frames in capture order, cut at long pauses."""
     cameras = defaultdict(list)
-    for index, frame in enumerate(frames):
-        cameras[frame.origin.rgb_space].append(index)
+    for index in sorted(range(len(frames)), key=lambda i: natural_key(str(frames[i].path))):
+        cameras[_camera(frames[index].origin)].append(index)
     for indices in cameras.values():
-        indices.sort(key=lambda index: natural_key(str(frames[index].path)))
-        times = np.array([frames[index].origin.metadata.taken for index in indices], dtype=float)
-        if options.mode == "shoot" or len(times) < 2 or np.isnan(times).all():
+        times = _capture_times([frames[index] for index in indices])
+        if options.mode == "shoot" or len(indices) < 2 or times is None:
             yield indices
             continue
-        # A frame without a date stays beside its neighbors by name.
-        dated = np.flatnonzero(~np.isnan(times))
-        times = np.interp(np.arange(len(times)), dated, times[dated])
         order = np.argsort(times, kind="stable")
         pauses, longest = np.diff(times[order]), options.gap * 60
         if options.mode == "smooth":  # a time-lapse's own interval is no pause, however long
@@ -65,15 +125,35 @@ def _sequences(frames: Sequence[Frame], options: SeriesOptions) -> Iterator[list
             yield [indices[position] for position in part]
 
 
-def _settle_sequence(
-    lights: Array, confidences: Array, options: SeriesOptions
-) -> tuple[Array, Array]:
+def _capture_times(frames: Sequence[Frame]) -> Array | None:
+    """Seconds on one clock for frames in order of name, or None if none has a date."""
+    times = np.array([frame.origin.metadata.taken for frame in frames], dtype=float)
+    offsets = np.array(
+        [getattr(frame.origin.metadata, "utc_offset", None) for frame in frames], dtype=float
+    )
+    dated, zoned = np.flatnonzero(~np.isnan(times)), np.flatnonzero(~np.isnan(times + offsets))
+    if not dated.size:
+        return None
+    # A frame without a UTC offset or without a date stays beside its neighbors by name.
+    for index in np.setdiff1d(dated, zoned) if zoned.size else ():
+        place = np.searchsorted(zoned, index)
+        neighbors = zoned[max(place - 1, 0) : place + 1]
+        readings = times[index] - offsets[neighbors]
+        times[index] = readings[np.abs(readings - times[neighbors]).argmin()]
+    filled: Array = np.interp(np.arange(len(times)), dated, times[dated])
+    return filled
+
+
+def _settle_sequence(lights: Array, confidences: Array, options: SeriesOptions) -> list[range]:
+    """Settle log-chroma lights (frames, 2) and confidences in place, and return the runs."""
     variances = confidence_to_variance(confidences)
     if options.mode == "smooth":
-        return series.smooth(lights, variances, options.window), confidences
+        lights[:] = series.smooth(lights, variances, options.window)
+        return [range(len(lights))]
     changes = series.light_changes(lights, variances) if options.mode == "runs" else []
-    for start, end in pairwise([0, *changes, len(lights)]):
+    runs = list(itertools.pairwise([0, *changes, len(lights)]))
+    for start, end in runs:
         lights[start:end], shares = series.pool(lights[start:end], variances[start:end])
         # Shots of one place err alike, so their number adds no confidence.
         confidences[start:end] = shares @ confidences[start:end]
-    return lights, confidences
+    return [range(start, end) for start, end in runs]
