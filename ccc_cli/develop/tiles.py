@@ -40,12 +40,18 @@ class Window:
 
     def cut(self, pixels: Array) -> Array:
         """These pixels (rows, columns, ...), mirrored where the picture ends."""
-        spans = list(zip((self.rows, self.columns), self.picture_shape, strict=True))
-        inside = pixels[tuple(slice(max(span.start, 0), span.stop) for span, _ in spans)]
-        missing = [(max(-span.start, 0), max(span.stop - size, 0)) for span, size in spans]
-        if missing == [(0, 0), (0, 0)]:
-            return inside
-        return np.pad(inside, missing + [(0, 0)] * (pixels.ndim - 2), mode="reflect")
+        rows, columns = map(_mirrored, (self.rows, self.columns), self.picture_shape)
+        if isinstance(rows, slice) or isinstance(columns, slice):
+            return pixels[rows, columns]
+        return pixels[:, columns.min() : columns.max() + 1][rows][:, columns - columns.min()]
+
+
+def _mirrored(span: range, size: int) -> slice | Array:
+    if span.start >= 0 and span.stop <= size:
+        return slice(span.start, span.stop)
+    last = size - 1  # the edge itself is not repeated, so a mosaic keeps its phase
+    places: Array = last - np.abs(np.arange(span.start, span.stop) % (2 * last) - last)
+    return places
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,12 +2,15 @@
 
 import numpy as np
 
-from ..color.spaces import SRGB
+from ..color.spaces import LINEAR_SRGB, SRGB
 from ..core.arrays import Array
 from ..develop.destination import Destination
-from ..develop.picture import Picture
+from ..develop.encoding import quantize
+from ..develop.picture import Picture, Raster
 from ..develop.pipeline import develop
 from .photo import Photo
+
+_BYTE = np.dtype(np.uint8)
 
 
 def preview(
@@ -15,6 +18,12 @@ def preview(
 ) -> Array:
     """Eight-bit sRGB (height, width, 3) of `photo.pixels`, or of a reduced copy of them."""
     origin = photo.origin
-    has_look = look == "natural" and not origin.developed
-    destination = Destination(SRGB, np.dtype(np.uint8), origin.to_srgb, exposure, has_look=has_look)
-    return develop(Picture(pixels, span=1.0), light, destination).whole()
+    if origin.developed:  # its output keeps the file's primaries, so the matrix comes last
+        picture = Picture(pixels, 1.0, raster=Raster(LINEAR_SRGB, None, 1.0, finish=photo.finish))
+        linear = develop(picture, light, Destination(LINEAR_SRGB, pixels.dtype, None, exposure))
+        return quantize(SRGB.encode(linear.whole().clip(0, 1) @ origin.to_srgb.T), _BYTE)
+    picture = Picture(
+        pixels, 1.0, ceiling=origin.ceiling, baseline_exposure=origin.baseline_exposure
+    )
+    destination = Destination(SRGB, _BYTE, origin.to_srgb, exposure, has_look=look == "natural")
+    return develop(picture, light, destination).whole()
