@@ -12,7 +12,7 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.errors import CccError
 from .curves import LINEAR, Curve, PowerCurve, TableCurve
-from .spaces import D50, LINEAR_PROPHOTO, Space
+from .spaces import D50, LINEAR_PROPHOTO, SRGB, Space
 
 _HEADER = 128
 _TABLE_POINTS = 4096
@@ -65,6 +65,19 @@ def profile_to_space(profile: bytes) -> Space | TableSpace:
     except (struct.error, KeyError, ValueError, ZeroDivisionError) as error:
         raise CccError(_DAMAGED) from error
     return Space("Embedded RGB", np.array(colorants).T, curves)
+
+
+def is_srgb(profile: bytes) -> bool:
+    """Whether a profile is one of the many that say sRGB."""
+    try:
+        space = profile_to_space(profile)
+    except CccError:
+        return False
+    if not isinstance(space, Space):
+        return False
+    grays = np.linspace(0, 1, 9)[:, None].repeat(3, axis=1)
+    has_curve = np.allclose(space.decode(grays), SRGB.decode(grays), atol=0.001)
+    return has_curve and np.allclose(space.to_d50, SRGB.to_d50, atol=0.002)
 
 
 def _read_fixed(data: bytes, start: int, count: int) -> list[float]:

@@ -6,13 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
-import numpy as np
-
 from ..color.icc import space_to_profile
-from ..color.spaces import LINEAR_SRGB, SRGB
-from ..core.arrays import Array
+from ..color.spaces import LINEAR_SRGB
 from ..core.errors import CccError, FileError, cause_of
-from ..develop.rows import row_blocks
 from .kinds import (
     HEIC_SUFFIXES,
     JPEG_SUFFIXES,
@@ -22,14 +18,13 @@ from .kinds import (
     unread_advice,
 )
 from .metadata.boxes import is_heic
-from .metadata.exif import Value, exif_block, required_tags
-from .metadata.read import Metadata, read_metadata
+from .metadata.inherit import inherit
+from .metadata.read import SOFTWARE, Metadata, read_metadata
 from .photo import ReadOptions, Source
 from .raster.source import RasterSource
 from .raster.stored import Stored, alpha_channel
 from .rendering import Rendering, RenderOptions
 
-SOFTWARE = "ccc white balance"
 _TIFF_MAGICS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _RASTER_SUFFIXES = {
     "TIFF": TIFF_SUFFIXES,
@@ -44,7 +39,6 @@ _UNREAD_MAGICS = {
     "GIF": rb"GIF8[79]a",
     "JPEG XL": rb"\xff\x0a|....JXL ",
 }
-_GEOMETRY_TAGS = ("XResolution", "YResolution", "ResolutionUnit")
 
 
 def open_picture(path: Path, options: ReadOptions) -> Source:
@@ -63,7 +57,14 @@ def _open(path: Path, options: ReadOptions) -> Source:
     if not magic:
         raise CccError("the file is empty")
     if (stored := _read_raster(path, magic, suffix)) is not None:
-        metadata = replace(read_metadata(path), left_out=stored.left_out)
+        metadata = replace(
+            read_metadata(path),
+            orientation=stored.orientation,
+            stored_shape=(stored.pixels.shape[0], stored.pixels.shape[1]),
+            stored_pages=stored.page_count,
+            imagej=stored.imagej,
+            left_out=stored.left_out,
+        )
         return RasterSource(stored, metadata, options)
     _refuse_other_formats(magic, suffix)
     from .raw.source import RawSource
@@ -80,7 +81,7 @@ def _read_raster(path: Path, magic: bytes, suffix: str) -> Stored | None:
     if magic.startswith(b"\x89PNG"):
         from .raster.png import read_png
 
-        return read_png(path)
+        return read_png(path, read_metadata(path).orientation)
     if is_heic(magic):
         from .raster.heic import read_heic
 
@@ -110,48 +111,32 @@ def write_picture(
 
     The ASCII `stamp` is stored as it is, near the start, so that a cut file still has it.
     """
-    tags: dict[str, Value] = {
-        name: value
-        for name, value in metadata.tags.items()
-        if not options.strip_metadata or name in _GEOMETRY_TAGS
-    }
-    tags["Software"] = SOFTWARE
-    profile = rendering.profile or space_to_profile(LINEAR_SRGB)
-    is_srgb = profile == space_to_profile(SRGB)
-    tags |= required_tags(rendering.pixels.shape, is_srgb, options.file_type == "jpeg")
-    pixels, alpha = rendering.pixels, alpha_channel(rendering.extra_samples)
+    kept = inherit(metadata, rendering, options)
     if options.file_type == "tiff":
-        from .raster.tiff import write_tiff
+        from .raster.tiff_writer import write_tiff
 
-        write_tiff(stream, rendering, tags, options.compress, stamp)
-    elif options.file_type == "png":
+        write_tiff(stream, rendering, kept, options.compress, stamp)
+        return tuple(kept.notes)
+    bands, profile = rendering.bands, rendering.profile or space_to_profile(LINEAR_SRGB)
+    alpha = alpha_channel(rendering.extra_samples) if options.file_type == "png" else None
+    if options.file_type == "png":
         from .raster.png import write_png
 
-        if rendering.extra_samples:
-            pixels = pixels[..., [0, 1, 2] if alpha is None else [0, 1, 2, alpha]]
-        write_png(stream, pixels, profile, exif_block(tags), stamp)
+        write_png(stream, bands, alpha, profile, kept, stamp)
     else:
-        from .raster.jpeg import write_jpeg
+        from .raster.jpeg_writer import write_jpeg
 
-        pixels = _eight_bits(pixels[..., :3])
-        write_jpeg(stream, pixels, profile, exif_block(tags), options.quality, stamp)
-    notes = tuple(f"its {attachment} is left out" for attachment in metadata.left_out)
-    if pixels.shape[2] < rendering.pixels.shape[2]:
-        notes += (f"{options.file_type.upper()} cannot hold its extra channels; they are left out",)
-    return notes
-
-
-def _eight_bits(pixels: Array) -> Array:
-    if pixels.dtype == np.uint8:
-        return pixels
-    narrow = np.empty(pixels.shape, np.uint8)
-    for rows in row_blocks(pixels):
-        narrow[rows] = pixels[rows] * np.float32(1 / 257) + np.float32(0.5)
-    return narrow
+        write_jpeg(stream, bands, profile, kept, options.quality, stamp)
+    name = options.file_type.upper()
+    if len(rendering.extra_samples) > (alpha is not None):
+        kept.notes.append(f"{name} cannot hold its extra channels; they are left out")
+    if rendering.more_pages:
+        kept.notes.append(f"{name} holds only the first of its pages; use --type tiff for all")
+    return tuple(kept.notes)
 
 
 def made_by_ccc(path: Path) -> bool:
     try:
         return path.is_file() and read_metadata(path).text("Software") == SOFTWARE
-    except OSError:
+    except (OSError, ValueError):
         return False

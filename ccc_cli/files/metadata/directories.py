@@ -21,18 +21,22 @@ BYTE, ASCII, SHORT, LONG, RATIONAL, UNDEFINED, SRATIONAL, DOUBLE, LONG8 = (
 )
 # For each type of TIFF 6.0 and BigTIFF, the `struct` format of one value.
 FORMATS = {
-    BYTE: "B", ASCII: "B", SHORT: "H", LONG: "I", RATIONAL: "II", 6: "b", UNDEFINED: "B",
-
-        8: "h",
-        9: "i",
-        SRATIONAL: "ii",
-        11: "f",
-        DOUBLE: "d",
-        13: "I",
-        LONG8: "Q",
-        17: "q",
-        18: "Q"
-    ,
+    BYTE: "B",
+    ASCII: "B",
+    SHORT: "H",
+    LONG: "I",
+    RATIONAL: "II",
+    6: "b",
+    UNDEFINED: "B",
+    8: "h",
+    9: "i",
+    SRATIONAL: "ii",
+    11: "f",
+    DOUBLE: "d",
+    13: "I",
+    LONG8: "Q",
+    17: "q",
+    18: "Q",
 }
 EXIF_POINTER, GPS_POINTER, INTEROP_POINTER = 0x8769, 0x8825, 0xA005
 _MAX_ENTRIES = 4096

@@ -1,38 +1,45 @@
-"""Read a picture's camera, date and other EXIF tags."""
+"""Read a picture's camera, date and other tags, whatever its container."""
 
-import contextlib
-import os
+import math
 import re
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
 
-from ..tables.text import is_utf8
-from .exif import ASCII, RATIONAL, SRATIONAL, TAGS, Value, pack_value
+from .containers import Found, find_metadata
+from .directories import ASCII, BYTE, DOUBLE, RATIONAL, SRATIONAL, UNDEFINED, Directory
+from .exif import pack_value
+from .tags import OWN_TAGS, TAGS, Tag, Tags, Value, rational, text_of
 
-# Keeps the whole block within a JPEG's 64 KB segment.
-_MAX_VALUE_BYTES = 2000
+SOFTWARE = "ccc white balance"
 _COMPANY_WORDS = re.compile(
     r"(?i)[ ,]+(corporation|corp|company|co|ltd|inc|imaging|optical|camera ag|computer)\b\.?"
 )
-# Where editors keep these when they write no EXIF tag.
-_XMP_KEYS = {"Xmp.dc.rights": "Copyright", "Xmp.dc.creator": "Artist", "Xmp.aux.Lens": "LensModel"}
+_UTC_OFFSET = re.compile(r"([+-])([01]\d):?([0-5]\d)")
+_UNIQUE_CAMERA_MODEL = Tag("image", 50708, ASCII, 0)
+_FRACTIONS = (RATIONAL, SRATIONAL)
+_UNICODE = b"UNICODE\0"
+_MAX_NUMBER_BYTES = 1 << 20
 
 
 @dataclass(frozen=True)
 class Metadata:
-    tags: dict[str, Value] = field(default_factory=dict)
-    xmp: bytes = b""  # the embedded packet, as it is
+    """What a file says about its picture. `inherit` chooses what an output may repeat of it."""
+
+    tags: Tags = field(default_factory=dict)
+    xmp: bytes = b""  # the embedded packet, unfiltered
+    iptc: bytes = b""
+    comment: bytes = b""  # a JPEG's
+    orientation: int = 1
+    stored_shape: tuple[int, int] | None = None  # before it is turned; None for a RAW
+    stored_pages: int = 1  # in the file, previews included
+    imagej: dict[str, object] = field(default_factory=dict)  # slice labels, regions and notes
     left_out: tuple[str, ...] = ()  # what else the file holds that no output can, such as a video
 
     def text(self, name: str) -> str:
-        value = self.tags.get(name)
-        if not isinstance(value, str):
-            return ""
-        return value.encode("utf-8", "surrogateescape").decode("utf-8", "replace").strip()
+        return text_of(self.tags, name)
 
     @property
     def camera(self) -> str | None:
@@ -42,73 +49,110 @@ class Metadata:
         return " ".join((model if repeated else f"{make} {model}").split()) or None
 
     @property
+    def has_ccc_tone_curve(self) -> bool:
+        """Whether this is one of ccc's outputs, and not a flat one."""
+        return self.text("Software") == SOFTWARE and self.tags.get("CustomRendered") == (1,)
+
+    @property
+    def utc_offset(self) -> float | None:
+        """How many seconds the camera's clock was ahead of UTC, if the file says."""
+        offset = self.text("OffsetTimeOriginal")
+        # The plain offset is that of the last edit, which is the capture in an untouched file.
+        if not offset and self.text("DateTime") in ("", self.text("DateTimeOriginal")):
+            offset = self.text("OffsetTime")
+        if stated := _UTC_OFFSET.fullmatch("+00:00" if offset == "Z" else offset):
+            return float(f"{stated[1]}1") * (3600 * int(stated[2]) + 60 * int(stated[3]))
+        return None
+
+    @property
     def taken(self) -> float | None:
-        """The capture time in seconds, by the camera's clock."""
+        """The capture time in seconds: in UTC given an offset, else by the camera's clock."""
         try:
             moment = datetime.strptime(self.text("DateTimeOriginal")[:19], "%Y:%m:%d %H:%M:%S")
         except ValueError:
             return None
         digits = self.text("SubSecTimeOriginal")
         fraction = float(f"0.{digits}") if digits.isdecimal() else 0.0
-        return moment.replace(tzinfo=UTC).timestamp() + fraction
+        return moment.replace(tzinfo=UTC).timestamp() + fraction - (self.utc_offset or 0)
 
 
 def read_metadata(path: Path) -> Metadata:
-    """The tags that can be read. Damaged metadata does not cost a picture its pixels."""
-    tags: dict[str, Value] = {}
+    """The tags that can be read. A damaged one costs only itself."""
     with open(path, "rb") as stream:
-        is_bigtiff = stream.read(4) in (b"II+\0", b"MM\0+")
-    with contextlib.suppress(Exception):
-        for name, value in _bigtiff_tags(path) if is_bigtiff else _exiv2_tags(path):
-            with contextlib.suppress(struct.error):
-                if value and len(pack_value(TAGS[name].kind, value)[1]) <= _MAX_VALUE_BYTES:
-                    tags.setdefault(name, value)
-    return Metadata(tags)
+        found = find_metadata(stream)
+        tags = {name: value for name, tag in TAGS.items() if (value := _first(found, tag))}
+        if "Make" not in tags and "Model" not in tags:
+            tags |= {"Model": model} if (model := _first(found, _UNIQUE_CAMERA_MODEL)) else {}
+        stated = _first(found, OWN_TAGS["Orientation"])
+    if found.is_of_preview:
+        tags = {name: value for name, value in tags.items() if not name.startswith("FocalPlane")}
+    if tags.get("ResolutionUnit") == (1,) and "XResolution" in found.fallback_tags:
+        tags |= {name: value for name, value in found.fallback_tags.items() if "Resolution" in name}
+    elif "XResolution" in tags:
+        found.fallback_tags.pop("ResolutionUnit", None)  # EXIF's unit is the inch unless stated
+    xmp = found.xmp.strip(b"\0 \t\r\n")
+    if found.extended_xmp:
+        from .xmp import join_extension
+
+        xmp = join_extension(xmp, found.extended_xmp)
+    orientation = int(stated[0]) if isinstance(stated, tuple) else found.fallback_orientation
+    return Metadata(
+        found.fallback_tags | tags,
+        xmp,
+        found.iptc,
+        b"" if found.is_of_preview else found.comment,
+        orientation if 1 <= orientation <= 8 else 1,
+    )
 
 
-def _exiv2_tags(path: Path) -> Iterator[tuple[str, Value]]:
-    import exiv2
-
-    exiv2.LogMsg.setLevel(exiv2.LogMsg.Level.mute)
-    # An absolute path cannot be taken for a URL or for standard input.
-    name = os.path.abspath(path)
-    image = exiv2.ImageFactory.open(name if is_utf8(name) else path.read_bytes())
-    image.readMetadata()
-    exif = image.exifData()
-    for datum in exif:
-        if datum.groupName() in ("Image", "Photo", "GPSInfo") and datum.tagName() in TAGS:
-            yield datum.tagName(), _exiv2_value(datum, TAGS[datum.tagName()].kind)
-    if (datum := exiv2.lensName(exif)) is not None:  # from the maker notes
-        lens = datum.print(exif).strip()
-        if re.search(r"\d ?mm", lens):
-            yield "LensModel", lens
-    if (datum := exiv2.isoSpeed(exif)) is not None and datum.print(exif).isdecimal():
-        yield "ISOSpeedRatings", (int(datum.print(exif)),)
-    for datum in image.xmpData():
-        if datum.key() in _XMP_KEYS:
-            yield _XMP_KEYS[datum.key()], datum.toString(0)
+def _first(found: Found, tag: Tag) -> Value | None:
+    return next(_sound_values(found, tag), None)
 
 
-def _exiv2_value(datum: Any, kind: int) -> Value:
-    if kind == ASCII:
-        return str(datum.toString()).split("\0")[0].strip()
-    indices = range(min(datum.count(), 8))
-    if kind == SRATIONAL:
-        return tuple(part for index in indices for part in datum.toRational(index))
-    if kind == RATIONAL:  # exiv2 returns it signed
-        return tuple(part % 2**32 for index in indices for part in datum.toRational(index))
-    return tuple(datum.toInt64(index) for index in indices)
+def _sound_values(found: Found, tag: Tag) -> Iterator[Value]:
+    # Older RAW formats keep EXIF's tags in the first directory.
+    places = ("exif", "image") if tag.directory == "exif" else (tag.directory,)
+    for directories in found.directories:
+        for directory in filter(None, map(directories.get, places)):
+            if tag.code not in directory.entries:
+                continue
+            try:
+                value = _decode(directory, tag)
+                count, _ = pack_value(tag.kind, value)
+            except (struct.error, ArithmeticError, ValueError):
+                continue
+            if value and tag.length in (0, count):
+                yield value
 
 
-def _bigtiff_tags(path: Path) -> Iterator[tuple[str, Value]]:
-    """exiv2 does not read BigTIFF."""
-    import tifffile
+def _decode(directory: Directory, tag: Tag) -> Value:
+    """The value in the type that the standard asks for, whichever the writer took."""
+    entry = directory.entries[tag.code]
+    is_bytes = entry.kind in (ASCII, BYTE, UNDEFINED)
+    if tag.kind == ASCII:
+        text = directory.data(tag.code).partition(b"\0")[0] if is_bytes else b""
+        is_indexed = tag == TAGS["GeoAsciiParams"]  # other tags point into it
+        return (text if is_indexed else text.strip()).decode("utf-8", "surrogateescape")
+    if tag.kind in (BYTE, UNDEFINED) and is_bytes:
+        return _little_endian(directory.data(tag.code), directory.structure.order)
+    if entry.kind == ASCII or entry.size > _MAX_NUMBER_BYTES:
+        return ()
+    numbers = directory.numbers(tag.code)
+    if entry.kind in _FRACTIONS and tag.kind not in _FRACTIONS:
+        numbers = tuple(a / b for a, b in zip(numbers[::2], numbers[1::2], strict=True))
+    if tag.kind == DOUBLE:
+        return numbers if all(map(math.isfinite, numbers)) else ()
+    if tag.kind not in _FRACTIONS:
+        return tuple(map(round, numbers))
+    if entry.kind in _FRACTIONS:
+        return numbers
+    return tuple(term for number in numbers for term in rational(number))
 
-    with tifffile.TiffFile(path) as tiff:
-        found = {tag.name: tag.value for tag in tiff.pages.first.tags}
-    for directory in ("ExifTag", "GPSTag"):
-        found.update(found.get(directory, {}))
-    for name, value in found.items():
-        if name in TAGS:
-            numbers = (value,) if isinstance(value, int) else value
-            yield name, value if isinstance(value, str) else tuple(numbers)
+
+def _little_endian(data: bytes, order: str) -> bytes:
+    """A comment in UTF-16 has the byte order of its file, and outputs are little-endian."""
+    if order == ">" and data.startswith(_UNICODE):
+        text = data[len(_UNICODE) :]
+        encoding = "utf-16" if text[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-16-be"
+        return _UNICODE + text.decode(encoding, "ignore").encode("utf-16-le")
+    return data

@@ -30,6 +30,7 @@ PROFILE = Label(0xE2, b"ICC_PROFILE\0")
 MORE_PICTURES = Label(0xE2, b"MPF\0")
 PHOTOSHOP = Label(0xED, b"Photoshop 3.0\0")
 JFIF = Label(0xE0, b"JFIF\0")
+COMMENT = Label(0xFE, b"")
 
 
 class Header:

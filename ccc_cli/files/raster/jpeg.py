@@ -1,11 +1,9 @@
-"""Decode and encode JPEG."""
+"""Decode JPEG."""
 
 import io
 import re
 from pathlib import Path
-from typing import BinaryIO
 
-import numpy as np
 import simplejpeg
 
 from ...color.icc import space_to_profile
@@ -14,14 +12,12 @@ from ...core.arrays import Array
 from ...core.errors import CccError, cause_of
 from ..metadata import segments
 from ..metadata.directories import EXIF_POINTER, INTEROP_POINTER, Directory, first_directory
-from ..metadata.segments import Header, Label
+from ..metadata.segments import Header
 from ..photo import check_size
 from .attachments import attachments_named_in
 from .stored import CUT_SHORT, GRAY, TO_RGB, Stored
 
-_MAX_SIDE = 65500
 _END = b"\xff\xd9"
-_STAMP = Label(0xEF, b"")
 _ORIENTATION, _COLOR_SPACE, _INTEROP_INDEX, _PICTURE_LIST = 0x112, 0xA001, 1, 0xB002
 _OTHER_VIEW = 2  # MPF's class for the frames of a stereo pair or a panorama
 # Of libjpeg's complaints, those that mean that it had to make pixels up.
@@ -44,11 +40,12 @@ def read_jpeg(path: Path) -> Stored:
         raise CccError(CUT_SHORT)
     pixels, notes = _decode(data if is_closed else data + _END, is_closed)
     exif = first_directory(header.first(segments.EXIF))
+    orientation = exif.integer(_ORIENTATION)
     return Stored(
         pixels,
         frame.bits,
         _profile(header, exif),
-        exif.integer(_ORIENTATION) or 1,
+        orientation if 1 <= orientation <= 8 else 1,
         notes=notes,
         container="jpeg",
         left_out=_attachments(header, data),
@@ -104,20 +101,3 @@ def _attachments(header: Header, data: bytes) -> tuple[str, ...]:
     if data.endswith(b"SEFT"):
         bodies.append(b"MotionPhoto_Data" * (b"MotionPhoto_Data" in data))
     return attachments_named_in(b"".join(bodies)) + ("second view",) * has_views
-
-
-def write_jpeg(
-    stream: BinaryIO, pixels: Array, profile: bytes, exif: bytes, quality: int, stamp: bytes
-) -> None:
-    if max(pixels.shape) > _MAX_SIDE:
-        raise CccError(f"a JPEG holds at most {_MAX_SIDE} pixels a side; use --type tiff")
-    subsampling = "444" if quality >= 90 else "420"
-    encoded = simplejpeg.encode_jpeg(np.ascontiguousarray(pixels), quality, "RGB", subsampling)
-    data = memoryview(encoded)
-    jfif_end = 4 + int.from_bytes(data[4:6], "big")
-    room = segments.PROFILE.room - 2
-    pieces = [profile[i : i + room] for i in range(0, len(profile), room)]
-    stream.write(bytes(data[:jfif_end]) + segments.EXIF.pack(exif) + _STAMP.pack(stamp))
-    for number, piece in enumerate(pieces, start=1):
-        stream.write(segments.PROFILE.pack(bytes([number, len(pieces)]) + piece))
-    stream.write(data[jfif_end:])

@@ -1,6 +1,6 @@
 """A picture's pixels as its file stores them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ...core.arrays import Array
 
@@ -19,6 +19,9 @@ class Stored:
     extra_samples: tuple[int, ...] = ()
     notes: tuple[str, ...] = ()
     container: str = "tiff"  # or "png", "jpeg", "heic"
+    more_pages: tuple[Array, ...] = ()  # of a stack, each stored like `pixels`
+    page_count: int = 1  # in the file, previews included
+    imagej: dict[str, object] = field(default_factory=dict)  # slice labels, regions and notes
     left_out: tuple[str, ...] = ()  # what else the file holds that no output can, such as a video
 
 

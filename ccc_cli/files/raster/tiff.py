@@ -1,31 +1,24 @@
-"""Decode and encode TIFF."""
+"""Decode TIFF."""
 
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import numpy as np
 import tifffile
 
+from ...core.arrays import Array
 from ...core.errors import CccError, cause_of
-from ...develop.rows import row_blocks
-from ..metadata.exif import Value, append_tags
-from ..photo import check_size
-from ..rendering import Rendering
-from .stored import Stored
+from ..photo import MAX_PIXELS, check_size
+from .stored import CUT_SHORT, GRAY, TO_RGB, Stored
 
 _MAX_CHANNELS = 16
-_MAX_PAGES = 64
-_STRIP_BYTES = 1 << 20
-_HOST_COMPUTER = 316  # a baseline text tag that says nothing about the picture
-_TO_RGB = "convert it to RGB in your editor"
-_GRAY = "a gray (monochrome) picture has no white balance; use the color original"
+_IMAGEJ_BLOCKS = ("Info", "Labels", "ROI", "Overlays")
 _REFUSED = {
-    0: _GRAY,
-    1: _GRAY,
-    3: f"it has indexed colors; {_TO_RGB}",
-    5: f"it is CMYK; {_TO_RGB}",
-    **dict.fromkeys((8, 9, 10), f"it is Lab; {_TO_RGB}"),
+    0: GRAY,
+    1: GRAY,
+    3: f"it has indexed colors; {TO_RGB}",
+    5: f"it is CMYK; {TO_RGB}",
+    **dict.fromkeys((8, 9, 10), f"it is Lab; {TO_RGB}"),
 }
 
 
@@ -43,31 +36,87 @@ def holds_raw_data(path: Path) -> bool:
 def read_tiff(path: Path) -> Stored:
     try:
         with tifffile.TiffFile(path) as tiff:
-            page, notes = _main_page(tiff)
-            _check_page(page, tiff.filehandle.size)
-            planes = page.asarray(squeeze=False, maxworkers=1)[:, 0]
-            pixels = planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, -1)
-            extra = [int(kind) for kind in page.extrasamples] + [0] * _MAX_CHANNELS
-            return Stored(
-                pixels=pixels,
-                bits=page.bitspersample,
-                profile=page.iccprofile,
-                orientation=int(page.tags.valueof("Orientation", 1)),
-                extra_samples=tuple(extra[: pixels.shape[2] - 3]),
-                notes=notes,
-            )
+            return _read(tiff)
     except (CccError, MemoryError):
         raise
     except Exception as error:  # tifffile and its codecs raise many kinds
         raise CccError(f"the TIFF is damaged or unsupported ({cause_of(error)})") from error
 
 
-def _main_page(tiff: tifffile.TiffFile) -> tuple[Any, tuple[str, ...]]:
-    """The first page that is not marked as a preview. Size says nothing: previews can be larger."""
+def _read(tiff: tifffile.TiffFile) -> Stored:
+    full = _full_pages(tiff)
+    first, imagej = full[0], tiff.imagej_metadata or {}
+    stack = [page for page in full if _form(page) == _form(first)]
+    if any(page.iccprofile not in (None, first.iccprofile) for page in stack):
+        stack = [first]  # their colors mean different things
+    for page in stack:
+        _check_page(page, tiff.filehandle.size)
+    promised = imagej.get("images", 1)
+    _check_stack(first, len(stack))
+    is_unlisted = isinstance(promised, int) and promised > len(tiff.pages)
+    pages = _unlisted_pages(tiff, first, promised) if is_unlisted else None
+    pixels, *more_pages = pages or [_pixels(page) for page in stack]
+    used = "the first of its pages is" if len(stack) == 1 else "the pages like its first are"
+    extra = [int(kind) for kind in first.extrasamples] + [0] * _MAX_CHANNELS
+    return Stored(
+        pixels=pixels,
+        bits=first.bitspersample,
+        profile=first.iccprofile,
+        orientation=_orientation(first),
+        extra_samples=tuple(extra[: pixels.shape[2] - 3]),
+        notes=(f"only {used} used",) * (len(stack) < len(full)),
+        more_pages=tuple(more_pages),
+        page_count=len(tiff.pages),
+        imagej={name: imagej[name] for name in _IMAGEJ_BLOCKS if name in imagej},
+    )
+
+
+def _full_pages(tiff: tifffile.TiffFile) -> list[Any]:
+    """Those that are not marked as previews. Size says nothing: previews can be larger."""
     first = tiff.pages.first
-    pages: list[Any] = [first, *(first.pages or ()), *tiff.pages[1:_MAX_PAGES]]
-    full = [page for page in pages if not page.is_reduced and not page.is_mask] or pages
-    return full[0], ("only the first of its pages is used",) if len(full) > 1 else ()
+    listed: list[Any] = [page.aspage() for page in tiff.pages[1:]]
+    pages: list[Any] = [first, *(first.pages or ()), *listed]
+    return [page for page in pages if not page.is_reduced and not page.is_mask] or pages
+
+
+def _form(page: Any) -> tuple[object, ...]:
+    size = page.imagelength, page.imagewidth, page.samplesperpixel, page.extrasamples
+    return *size, page.dtype, page.bitspersample, page.photometric
+
+
+def _orientation(page: Any) -> int:
+    stated = page.tags.valueof("Orientation")
+    return int(stated) if stated in range(1, 9) else 1
+
+
+def _pixels(page: Any) -> Array:
+    planes = page.asarray(squeeze=False, maxworkers=1)[:, 0]
+    pixels: Array = planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, -1)
+    return pixels
+
+
+def _unlisted_pages(tiff: tifffile.TiffFile, first: Any, count: int) -> list[Array] | None:
+    """ImageJ may list one page of a stack, and let the others follow it.
+
+    Where they do not, the description was copied from a stack that this picture came from.
+    """
+    if not first.is_final or first.planarconfig != 1 or first.nbytes == 0:
+        return None
+    start, size = first.dataoffsets[0], tiff.filehandle.size
+    if start + count * first.nbytes > size:
+        if start + 2 * first.nbytes <= size and first.offset < start:
+            raise CccError(CUT_SHORT)
+        return None
+    _check_stack(first, count)
+    tiff.filehandle.seek(start)
+    samples = tiff.filehandle.read_array(tiff.byteorder + first.dtype.char, count * first.size)
+    return list(samples.reshape(count, *first.shape))
+
+
+def _check_stack(first: Any, count: int) -> None:
+    if count * first.imagelength * first.imagewidth > MAX_PIXELS:
+        limit = MAX_PIXELS // 10**6
+        raise CccError(f"its {count} pages together are over the limit of {limit} MP; split it")
 
 
 def _check_page(page: Any, file_size: int) -> None:
@@ -76,41 +125,11 @@ def _check_page(page: Any, file_size: int) -> None:
         check_size(page.tilelength, page.tilewidth)
     decodes_to_rgb = page.photometric == 6 and page.compression in (6, 7)  # JPEG's YCbCr
     if page.photometric != 2 and not decodes_to_rgb:
-        raise CccError(_REFUSED.get(page.photometric, f"it is not RGB; {_TO_RGB}"))
+        raise CccError(_REFUSED.get(page.photometric, f"it is not RGB; {TO_RGB}"))
     if not 3 <= page.samplesperpixel <= _MAX_CHANNELS or page.imagedepth != 1:
         raise CccError(f"it is not a flat picture of 3 to {_MAX_CHANNELS} channels")
     if page.dtype is None or page.dtype.kind not in "uf" or not isinstance(page.bitspersample, int):
         raise CccError("its samples are neither unsigned nor float; save it with 16 bits")
     segments = zip(page.dataoffsets, page.databytecounts, strict=True)
     if any(start + count > file_size for start, count in segments):
-        raise CccError("the file is cut short")
-
-
-def write_tiff(
-    stream: BinaryIO, rendering: Rendering, tags: Mapping[str, Value], compress: bool, stamp: bytes
-) -> None:
-    pixels, dtype = rendering.pixels, rendering.pixels.dtype.newbyteorder("<")
-    tifffile.imwrite(
-        stream,
-        # As bytes: NumPy's own writing would not say that the disk is full.
-        pixels
-        if compress
-        else (pixels[rows].astype(dtype, copy=False).tobytes() for rows in row_blocks(pixels)),
-        shape=pixels.shape,
-        dtype=dtype,
-        byteorder="<",
-        bigtiff=pixels.nbytes > 2**32 - 2**26,
-        photometric="rgb",
-        planarconfig="contig",
-        extrasamples=rendering.extra_samples,
-        iccprofile=rendering.profile,
-        rowsperstrip=max(1, _STRIP_BYTES // pixels[0].nbytes),
-        compression="zlib" if compress else None,
-        compressionargs={"level": 3} if compress else None,
-        predictor=compress,
-        maxworkers=1,
-        metadata=None,
-        software=False,
-        extratags=[(_HOST_COMPUTER, "s", 0, stamp, True)],
-    )
-    append_tags(stream, tags)
+        raise CccError(CUT_SHORT)

@@ -1,0 +1,58 @@
+"""The chunks of a PNG, and the metadata in them."""
+
+import io
+import struct
+import zlib
+from collections.abc import Iterator
+from typing import BinaryIO
+
+SIGNATURE = b"\x89PNG\r\n\x1a\n"
+XMP_KEYWORD = b"XML:com.adobe.xmp"
+TEXT_KINDS = (b"tEXt", b"zTXt", b"iTXt")
+_MAX_BYTES = 1 << 26
+_RAW_PROFILE = b"Raw profile type "
+
+
+def chunks(stream: BinaryIO) -> Iterator[tuple[bytes, bytes]]:
+    """Each chunk's type and content, but for the pixels. Metadata may follow those."""
+    stream.seek(len(SIGNATURE))
+    while len(header := stream.read(8)) == 8 and header[4:].isalpha() and header[4:] != b"IEND":
+        size, kind = struct.unpack(">I4s", header)
+        if kind in (b"IDAT", b"fdAT") or size > _MAX_BYTES:
+            stream.seek(size + 4, io.SEEK_CUR)
+        else:
+            yield kind, stream.read(size + 4)[:size]
+
+
+def pack_chunk(kind: bytes, body: bytes) -> bytes:
+    checksum = zlib.crc32(body, zlib.crc32(kind))
+    return struct.pack(">I4s", len(body), kind) + body + struct.pack(">I", checksum)
+
+
+def inflate(packed: bytes) -> bytes:
+    return zlib.decompressobj().decompress(packed, _MAX_BYTES)
+
+
+def unpack_text(kind: bytes, body: bytes) -> tuple[bytes, bytes]:
+    """A text chunk's keyword and UTF-8 text; or the name and bytes of a "raw profile"."""
+    keyword, _, text = body.partition(b"\0")
+    try:
+        if kind == b"iTXt":
+            is_packed, text = text[0], text[2:].split(b"\0", 2)[2]
+            text = inflate(text) if is_packed else text
+        elif keyword != XMP_KEYWORD:
+            text = (inflate(text[1:]) if kind == b"zTXt" else text).decode("latin-1").encode()
+        elif kind == b"zTXt":
+            text = inflate(text[1:])
+        if keyword.startswith(_RAW_PROFILE):
+            name, _, digits = text.split(maxsplit=2)
+            return name.lower(), bytes.fromhex("".join(digits.decode().split()))
+    except (zlib.error, IndexError, ValueError):
+        return keyword, b""
+    return keyword, text
+
+
+def pack_raw_profile(name: bytes, data: bytes) -> bytes:
+    """ImageMagick's way to hold what PNG has no chunk for, which other programs follow."""
+    text = b"\n%s\n%8d\n%s\n" % (name, len(data), data.hex("\n", -36).encode())
+    return pack_chunk(b"zTXt", _RAW_PROFILE + name + b"\0\0" + zlib.compress(text))

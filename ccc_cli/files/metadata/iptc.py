@@ -1,0 +1,52 @@
+"""IPTC's datasets (IIM 4.2), and the Photoshop resource that holds them in a JPEG."""
+
+import struct
+from collections.abc import Iterator
+
+_RESOURCE = 0x0404
+_ENVELOPE, _APPLICATION = 1, 2
+_CHARACTER_SET = 90
+_FIRST_PREVIEW_DATASET, _LAST_PREVIEW_DATASET = 200, 202
+
+
+def from_resources(resources: bytes) -> bytes:
+    """The datasets among Photoshop's resources."""
+    at = 0
+    while resources[at : at + 4] == b"8BIM" and at + 12 <= len(resources):
+        number, name_size = struct.unpack_from(">HB", resources, at + 4)
+        at += 6 + (name_size + 2) // 2 * 2
+        size = int.from_bytes(resources[at : at + 4], "big")
+        if number == _RESOURCE:
+            return resources[at + 4 : at + 4 + size]
+        at += 4 + size + size % 2
+    return b""
+
+
+def to_resources(datasets: bytes) -> bytes:
+    header = struct.pack(">4sH2xI", b"8BIM", _RESOURCE, len(datasets))
+    return header + datasets + bytes(len(datasets) % 2)
+
+
+def inherited_datasets(datasets: bytes) -> bytes:
+    """Captions, keywords and credits, without the preview or the old file's format."""
+
+    def is_kept(record: int, number: int) -> bool:
+        if record == _ENVELOPE:
+            return number in (0, _CHARACTER_SET)
+        is_preview = _FIRST_PREVIEW_DATASET <= number <= _LAST_PREVIEW_DATASET
+        return record == _APPLICATION and not is_preview
+
+    return b"".join(each for each in _split(datasets) if is_kept(each[1], each[2]))
+
+
+def _split(datasets: bytes) -> Iterator[bytes]:
+    at = 0
+    while datasets[at : at + 1] == b"\x1c":
+        start, size = at + 5, int.from_bytes(datasets[at + 3 : at + 5], "big")
+        if size & 0x8000:  # the size of the size
+            start += size & 0x7FFF
+            size = int.from_bytes(datasets[at + 5 : start], "big")
+        if start + size > len(datasets):
+            return
+        yield datasets[at : start + size]
+        at = start + size
