@@ -1,8 +1,6 @@
 """Measure every figure in docs/speed.md: python -m tools.bench [TABLE...]"""
 
 import compileall
-import os
-import shutil
 import sys
 import tempfile
 from collections.abc import Callable
@@ -14,86 +12,89 @@ import numpy as np
 
 import ccc_cli
 from ccc_cli.batch.resources import usable_cores
-from ccc_cli.core.arrays import Array
 from ccc_cli.core.pyramid import Pyramid
 from ccc_cli.core.views import make_views
 from ccc_cli.training.paper_recipes import PaperSettings, paper_layout
 
-from . import scenes
 from . import synthetic_camera as camera
-from .bench_timing import time_call, time_commands
+from .bench_inputs import FILES, ROOT, X_TRANS, camera_jpegs, labeled_set, photo, shoot
+from .bench_timing import Cost, time_call, time_commands
 from .doc_tables import publish
 
-ROOT = Path(__file__).parents[1]
-FILES, ROUNDS, CORES, PAGE = 8, 3, usable_cores(), "speed.md"
+ROUNDS, CORES, PAGE = 3, usable_cores(), "speed.md"
 CCC = Path(sys.executable).with_name("ccc")
-# AHD and no extra passes, as on our side.
+# AHD and no extra passes, as in dcraw_emu.
 _RAWTHERAPEE_PROFILE = "[White Balance]\nEnabled=true\nSetting=autold\n[RAW Bayer]\nMethod=ahd\n"
 _DCRAW = "dcraw_emu -a -4 -T -Z"
 
 
-def _photo(seed: int, enlarged: int = 4, shape: tuple[int, int] = (1000, 1500)) -> Array:
-    scene = scenes.render(list(scenes.SCENES)[seed % 2], *shape, seed).astype(np.float32)
-    light = camera.COLOR.illuminant(3000 + 500 * (seed % 8), 0)
-    return camera.expose(scene.repeat(enlarged, 0).repeat(enlarged, 1), light, seed, noise=0.008)
-
-
-def _shoot(folder: Path, count: int, enlarged: int, shape: tuple[int, int] = (1000, 1500)) -> None:
-    """Compressed DNGs; past eight, links to those."""
-    if folder.exists():
-        return
-    folder.mkdir()
-    for index in range(count):
-        path = folder / f"{index:02}.dng"
-        if index < FILES:
-            counts, as_shot = (
-                camera.to_counts(_photo(index, enlarged, shape)),
-                camera.COLOR.illuminant(5500, 10),
-            )
-            camera.write_dng(
-                path, counts, as_shot=as_shot, taken="2026:05:01 12:00:00", compress=True
-            )
-        else:
-            os.link(folder / f"{index % FILES:02}.dng", path)
-
-
 def commands(work: Path) -> None:
-    _shoot(work / "24mp", FILES, 4)
+    shoot(work / "24mp")
+    _bayer_folder(work)
+    _other_work(work)
+
+
+def _dcraw_loop(folder: str) -> str:
+    return f"for f in $(ls {folder}); do {_DCRAW} out/$f.tif {folder}/$f; done"
+
+
+def _bayer_folder(work: Path) -> None:
     (work / "ahd.pp3").write_text(_RAWTHERAPEE_PROFILE)
-    floor = f"OMP_NUM_THREADS=1 PYTHONPATH={ROOT} {sys.executable} -m tools.bench_floor"
-    parallel = f"ls 24mp | xargs -P {CORES} -I @ {_DCRAW} out/@.tif 24mp/@"
-    loop, unpack = "`dcraw_emu -a -4 -T`, in a loop", "floor: unpack"
+    loop, parallel = "`dcraw_emu -a -4 -T`, in a loop", "the same under `xargs -P`"
+    options = ("", " --look natural --type jpeg", " --half-size", " --demosaic ahd")
     lines = {
-        "`ccc correct`": f"{CCC} correct 24mp -o out",
-        "`ccc correct --demosaic ppg`": f"{CCC} correct 24mp -o out --demosaic ppg",
-        "`ccc correct --half-size`": f"{CCC} correct 24mp -o out --half-size",
-        loop: f"for f in $(ls 24mp); do {_DCRAW} out/$f.tif 24mp/$f; done",
-        "the same under `xargs -P`": parallel,
-        "the same, one thread each": f"export OMP_NUM_THREADS=1; {parallel}",
-        "`rawtherapee-cli`": "HOME=$PWD rawtherapee-cli -o out -p ahd.pp3 -t -b16 -c 24mp",
-        "floor: unpack and demosaic": f"{floor} demosaic {CORES} 24mp/*",
+        **{f"`ccc correct{each}`": f"{CCC} correct 24mp -o out{each}" for each in options},
+        loop: _dcraw_loop("24mp"),
+        parallel: f"ls 24mp | xargs -P {CORES} -I @ {_DCRAW} out/@.tif 24mp/@",
         "`ccc predict`": f"{CCC} predict 24mp",
         "`ccc correct --sidecar darktable`": f"{CCC} correct 24mp -o out --sidecar darktable",
-        unpack: f"{floor} unpack {CORES} 24mp/*",
+        "LibRaw's unpacking alone": (
+            f"OMP_NUM_THREADS=1 PYTHONPATH={ROOT} {sys.executable} -m tools.bench_floor "
+            f"{CORES} 24mp/*"
+        ),
     }
+    rawtherapee = "HOME=$PWD rawtherapee-cli -o out -p ahd.pp3 -t -b16 -c 24mp"
     costs = time_commands(lines, work, ROUNDS)
+    costs |= time_commands({"`rawtherapee-cli`, one run": rawtherapee}, work, 1)
     rows = [
         (
             name,
             f"{cost.seconds:.2f}",
-            f"{costs[loop].seconds / cost.seconds:.2f}×",
-            f"{cost.seconds / costs[unpack].seconds:.2f}×",
+            *(f"{costs[rival].seconds / cost.seconds:.2f}×" for rival in (loop, parallel)),
             f"{cost.megabytes:.0f}",
         )
         for name, cost in costs.items()
     ]
-    header = ("command", "seconds", "speed against the loop", "time against unpacking", "peak MB")
+    header = ("command", "seconds", "speed against the loop", "against `xargs -P`", "peak MB")
     publish(PAGE, "commands", header, rows)
+
+
+def _other_work(work: Path) -> None:
+    shoot(work / "xtrans", 1, pattern=X_TRANS)
+    camera_jpegs(work / "24mp", work / "jpegs")
+    mogrify = "mogrify -channel RGB -auto-level"
+    contests = {  # the input, and the rival's name and command
+        "one Bayer DNG": ("24mp/00.dng", "dcraw_emu", f"{_DCRAW} out/00.tif 24mp/00.dng"),
+        "one X-Trans DNG": ("xtrans", "dcraw_emu", _dcraw_loop("xtrans")),
+        "eight JPEGs": ("jpegs", mogrify, f"{mogrify} -path out jpegs/*"),
+    }
+    rows = []
+    for name, (source, rival, line) in contests.items():
+        lines = {"ccc": f"{CCC} correct {source} -o out", rival: line}
+        ours, theirs = time_commands(lines, work, ROUNDS).values()
+        speed = f"{theirs.seconds / ours.seconds:.2f}×"
+        rows.append((name, *_cells(ours), f"`{rival}`", *_cells(theirs), speed))
+    header = ("24 MP", "ccc, seconds", "peak MB", "rival", "seconds", "peak MB", "ccc's speed")
+    publish(PAGE, "other work", header, rows)
+
+
+def _cells(cost: Cost) -> tuple[str, str]:
+    return f"{cost.seconds:.2f}", f"{cost.megabytes:.0f}"
 
 
 def calls(work: Path) -> None:
     # Several photos in turn, so that none is still in the processor's cache.
-    photos = [(_photo(seed).clip(0, 1) * 65535).astype(np.uint16) for seed in range(4)]
+    photos = [(photo(seed).clip(0, 1) * 65535).astype(np.uint16) for seed in range(4)]
     turns = cycle(photos)
     layout = paper_layout("ext", PaperSettings.window, (0.4, 0.6), PaperSettings())
     picture = photos[0][:2000, :3000].astype(np.float32)
@@ -123,23 +124,12 @@ def calls(work: Path) -> None:
     publish(PAGE, "calls", ("work, on one core", "time"), rows)
 
 
-def _labeled(folder: Path, count: int) -> None:
-    source = ROOT / "sample_data/labeled"
-    header, *lines = (source / "labels.csv").read_text().splitlines()
-    folder.mkdir()
-    rows = [f"{index}_{line}" for index, line in zip(range(count), cycle(lines), strict=False)]
-    for name in (row.partition(",")[0] for row in rows):
-        shutil.copyfile(source / name.partition("_")[2], folder / name)
-    shutil.copyfile(source / "cameras.csv", folder / "cameras.csv")
-    (folder / "labels.csv").write_text("\n".join([header, *rows]))
-
-
 def growth(work: Path) -> None:
-    _shoot(work / "24mp", FILES, 4)
-    _shoot(work / "few", FILES, 1, (1264, 1898))
-    _shoot(work / "many", 10 * FILES, 1, (1264, 1898))
+    shoot(work / "24mp")
+    shoot(work / "few", FILES, 1, (1264, 1898))
+    shoot(work / "many", 10 * FILES, 1, (1264, 1898))
     for count in (379, 3790):
-        _labeled(work / f"set{count}", count)
+        labeled_set(work / f"set{count}", count)
     lines = {
         "`correct`, 8 files of 2.4 MP": f"{CCC} correct few -o out",
         "10× the files": f"{CCC} correct many -o out",
@@ -148,7 +138,7 @@ def growth(work: Path) -> None:
         "10× the thumbnails": f"{CCC} train set3790 -o out/model.npz",
     }
     costs = time_commands(lines, work, 1)
-    rows = [(name, f"{cost.seconds:.1f}", f"{cost.megabytes:.0f}") for name, cost in costs.items()]
+    rows = [(name, *_cells(cost)) for name, cost in costs.items()]
     publish(PAGE, "growth", ("work", "seconds", "peak MB"), rows)
 
 

@@ -1,4 +1,4 @@
-"""The least that a RAW costs: python -m tools.bench_floor unpack|demosaic WORKERS FILE..."""
+"""Unpack RAWs with LibRaw, and no more: python -m tools.bench_floor WORKERS FILE..."""
 
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -6,14 +6,12 @@ from concurrent.futures import ThreadPoolExecutor
 import rawpy
 
 
-def decode(path: str) -> None:
+def unpack(path: str) -> None:
     with rawpy.imread(path) as raw:
         raw.unpack()
-        if sys.argv[1] == "demosaic":
-            raw.postprocess(output_bps=16, no_auto_bright=True, use_camera_wb=True)
 
 
 if __name__ == "__main__":
     # Threads start at no cost, and LibRaw releases the GIL.
-    with ThreadPoolExecutor(int(sys.argv[2])) as pool:
-        list(pool.map(decode, sys.argv[3:]))
+    with ThreadPoolExecutor(int(sys.argv[1])) as pool:
+        list(pool.map(unpack, sys.argv[2:]))

@@ -79,12 +79,13 @@ def render_labeled_set(folder: Path) -> None:
 
 
 def render_before_and_after(photo: Path, path: Path) -> None:
+    options = RenderOptions(file_type="jpeg", look="natural")
     halves = [
-        open_picture(photo, ReadOptions()).render(light, 1.0, RenderOptions()).pixels
+        open_picture(photo, ReadOptions()).render(light, 1.0, options).pixels
         for light in (_DAYLIGHT_PRESET, np.array(ccc_cli.estimate(photo).illuminant))
     ]
-    gap = np.full((len(halves[0]), 8, 3), 65535, np.uint16)
-    picture = (np.hstack([halves[0], gap, halves[1]]) >> 8).astype(np.uint8)
+    gap = np.full((len(halves[0]), 8, 3), 255, np.uint8)
+    picture = np.hstack([halves[0], gap, halves[1]])
     path.write_bytes(imagecodecs.jpeg8_encode(picture, 88))
 
 

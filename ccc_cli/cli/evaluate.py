@@ -1,13 +1,11 @@
 """ccc evaluate"""
 
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
 from . import options
-from .messages import say
 from .options import PATH, Command, section
 
 
@@ -42,47 +40,35 @@ def evaluate(
     report: Path | None,
     **values: Any,
 ) -> int:
-    """Print angular errors, in degrees, on each DATASET: a labels CSV or a labeled folder.
+    """Print the errors on each DATASET: labeled pictures, or pairs of wrong and right ones.
 
     \b
     Examples:
       ccc evaluate my-set -m mine.npz
       ccc evaluate my-set --cross-validate --recipe disc+ext --per-camera
+      ccc evaluate pairs.csv --report pairs.html
     """
-    from ..experiments import evaluation_files
-    from ..experiments import trials as experiments
-    from ..experiments.evaluation import Evaluation
-    from ..files.model_file import load_model, model_path
-    from ..training import recipes as training
-    from .labeled_run import LabeledRun, warn_of_overlap
-    from .print_evaluation import print_evaluation
+    from ..files.tables.pairs import pairs_table
+    from ..training.recipes import Recipe
+    from .evaluation_run import EvaluationRun
+    from .labeled_run import LabeledRun
 
     options.exclusive("model", "cross_validate")
     options.needs(dict.fromkeys(("recipe", "seed", "size"), "cross_validate"))
     options.check_size(recipe)
     if errors and errors.exists() and errors.suffix.lower() != ".csv":
         raise click.UsageError(f"{errors} exists, and only a .csv file is replaced.")
-    run, seen = LabeledRun(**values), 0
-    if cross_validate:
-        plan = training.Recipe(recipe, seed, size)
-        shots = run.load(plan.reads, [errors, report], None, with_baselines=True)
-        trainer = partial(training.train, recipe=plan)
-        trials = experiments.cross_validate(trainer, shots, seed, per_camera, run.crew)
+    labeled = LabeledRun(**values)
+    run = EvaluationRun(labeled, per_camera, output_format, errors, report)
+    if pairs := [table for table in map(pairs_table, labeled.datasets) if table]:
+        if len(pairs) < len(labeled.datasets):
+            raise click.UsageError(f"{pairs[0].path} lists pairs: evaluate other sets apart.")
+        if cross_validate or options.is_given("labels"):
+            flag = "--cross-validate" if cross_validate else "--labels"
+            raise click.UsageError(f"{flag} is for labeled sets, and {pairs[0].path} lists pairs.")
+        run.test_on_pairs(model, pairs)
+    elif cross_validate:
+        run.cross_validate(Recipe(recipe, seed, size))
     else:
-        loaded = load_model(model)
-        reads = (loaded.size, loaded.squashed)
-        shots = run.load(reads, [errors, report], model_path(model), with_baselines=True)
-        seen = warn_of_overlap(loaded, shots)
-        cameras = {shot.example.sensor.camera for shot in shots}
-        for warning in {
-            note for each in cameras for note in loaded.provenance.camera_warnings(each)
-        }:
-            say(f"warning: {warning}")
-        trials = experiments.try_model(loaded, shots)
-    evaluation = Evaluation(trials, per_camera)
-    if errors:
-        evaluation_files.write_errors(errors, evaluation)
-    if report:
-        evaluation_files.write_report(report, evaluation, shots, run.options)
-    print_evaluation(evaluation, seen, output_format)
-    return run.status
+        run.test(model)
+    return labeled.status

@@ -8,9 +8,13 @@ from ..batch.plan import refuse_to_replace
 from ..batch.resources import default_jobs
 from ..core.errors import FileError
 from ..core.model import Model
-from ..experiments.datasets import Reading, Shot, collect_labels, load_shots
+from ..experiments.datasets import Reading, Shot, black_level_warnings, collect_labels, load_shots
+from ..experiments.pairs import PairTrial, try_pairs
 from ..experiments.trials import Crew
 from ..files.photo import ReadOptions
+from ..files.safe_write import check_writable
+from ..files.tables.delimited import Table
+from ..files.tables.pairs import read_pairs
 from .messages import progress, say
 from .options import check_levels
 
@@ -23,6 +27,7 @@ class LabeledRun:
     white_level: float | None
     encoding: str | None
     jobs: int | None
+    tone_curve: str = "auto"
     bad_rows: int = 0
 
     def __post_init__(self) -> None:
@@ -30,7 +35,7 @@ class LabeledRun:
 
     @property
     def options(self) -> ReadOptions:
-        return ReadOptions(self.black_level, self.white_level, self.encoding)
+        return ReadOptions(self.black_level, self.white_level, self.encoding, self.tone_curve)
 
     @property
     def crew(self) -> Crew:
@@ -51,18 +56,49 @@ class LabeledRun:
         labels = collect_labels(self.datasets, self.labels, self._complain)
         for note in labels.notes:
             say(note)
-        for output in filter(None, outputs):
-            refuse_to_replace(output, [*labels.files, *([model] if model else [])])
+        _check_outputs(outputs, [*labels.files, model])
         reading = Reading(self.options.for_size(reads[0]), *reads, with_baselines)
         workers = self.jobs or default_jobs(labels.files)
         shots = load_shots(labels, reading, workers, progress, self._complain)
-        if self.bad_rows:
-            say(f"going on with {len(shots)} pictures, without the {self.bad_rows} named above")
+        for shot in shots:
+            for note in shot.notes:
+                say(f"{shot.label.where}: {note}")
+        for warning in black_level_warnings(shots):
+            say(f"warning: {warning}")
+        self._go_on(len(shots), "pictures")
         return shots
+
+    def try_pairs(
+        self, tables: Sequence[Table], outputs: Sequence[Path | None], model: Model, path: Path
+    ) -> list[PairTrial]:
+        """Measure the model from `path` on lists of pairs, once the outputs are known safe."""
+        pairs = []
+        for found in map(read_pairs, tables):
+            for problem in found.problems:
+                self._complain(problem)
+            for note in found.notes:
+                say(note)
+            pairs += found.pairs
+        pictures = [picture for pair in pairs for picture in (pair.wrong, pair.right)]
+        _check_outputs(outputs, [*pictures, *(table.path for table in tables), path])
+        options, workers = self.options.for_size(model.size), self.jobs or default_jobs(pictures)
+        trials = try_pairs(model, pairs, options, workers, progress, self._complain)
+        self._go_on(len(trials), "pairs")
+        return trials
+
+    def _go_on(self, count: int, kind: str) -> None:
+        if self.bad_rows:
+            say(f"going on with {count} {kind}, without the {self.bad_rows} named above")
 
     def _complain(self, problem: FileError) -> None:
         self.bad_rows += 1
         say(str(problem))
+
+
+def _check_outputs(outputs: Sequence[Path | None], inputs: Sequence[Path | None]) -> None:
+    for output in filter(None, outputs):
+        refuse_to_replace(output, filter(None, inputs))
+        check_writable(output)
 
 
 def warn_of_overlap(model: Model, shots: Sequence[Shot]) -> int:

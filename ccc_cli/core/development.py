@@ -19,6 +19,8 @@ _SLOPE_AT_WHITE = _POWER * _KNEE / (1 + _KNEE)
 MIDDLE_GRAY = 0.18
 # A strong cast takes gray out of the file's gamut. A light must stay positive, so it stops here.
 _LEAST_RATIO = 0.02
+# A camera holds green still when its balance changes, which shifts a gray's luminance a little.
+_MOST_BRIGHTENING = 2**0.25
 
 
 def apply_curve(scene: Array) -> Array:
@@ -40,43 +42,59 @@ def undo_curve(shown: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Development:
-    """Between a gamma-encoded file's linear RGB and the balanced RGB of the reference camera."""
+    """Between a gamma-encoded file's linear RGB and the balanced RGB of the reference camera.
+
+    Colors and lights are (..., 3).
+    """
 
     to_sensor: Array  # (3, 3); it keeps white
     luminance: Array  # (3,): each of the file's channels' share
-    has_curve: bool  # False for scans and other pictures that are proportional to light
+    has_matrix: bool  # False for scans, whose cast is removed from the file's own RGB
+    has_curve: bool  # False where the ratios of a color's channels are those of the scene
 
     @classmethod
-    def from_primaries(cls, to_xyz: Array, has_curve: bool) -> "Development":
+    def from_primaries(cls, to_xyz: Array, *, has_matrix: bool, has_curve: bool) -> "Development":
         """For the RGB that `to_xyz` takes to XYZ, with white at D65."""
         matrix = XYZ_TO_REFERENCE @ to_xyz
-        return cls(matrix / matrix.sum(axis=1, keepdims=True), to_xyz[1], has_curve)
+        to_sensor = matrix / matrix.sum(axis=1, keepdims=True)
+        return cls(to_sensor, to_xyz[1] / to_xyz[1].sum(), has_matrix, has_curve)
 
     def sensor_colors(self, pixels: Array) -> Array:
-        """The file's linear colors (..., 3) as the sensor saw them."""
+        """The file's linear colors as the sensor saw them."""
         scene = undo_curve(pixels) if self.has_curve else pixels
         return scene @ self.to_sensor.T.astype(scene.dtype)
 
     def sensor_light(self, illuminant: Array) -> Array:
-        """A light (3,) in the file's RGB to the sensor's, at unit norm."""
-        seen = self.sensor_colors(illuminant * (MIDDLE_GRAY / illuminant[1]))
-        return unit(np.maximum(seen, _LEAST_RATIO * seen.max()))
+        """A light in the file's RGB to the sensor's, at unit norm."""
+        gray = illuminant * (MIDDLE_GRAY / illuminant[..., 1:2])
+        return unit(_positive(self.sensor_colors(gray)))
 
     def file_light(self, sensor_light: Array) -> Array:
         """The inverse of `sensor_light`."""
-        scene = np.linalg.solve(self.to_sensor, sensor_light)
-        scene = np.maximum(scene, _LEAST_RATIO * scene.max())
+        scene = _positive(sensor_light @ np.linalg.inv(self.to_sensor).T)
         if not self.has_curve:
             return unit(scene)
-        return unit(apply_curve(scene * (undo_curve(np.array(MIDDLE_GRAY)) / scene[1])))
+        return unit(apply_curve(scene * (undo_curve(np.array(MIDDLE_GRAY)) / scene[..., 1:2])))
 
     def gray_to_light(self, gray: Array) -> Array:
-        """The light under which a gray of any brightness has this linear color (3,)."""
+        """The light under which a gray of any brightness has this linear color."""
         return self.file_light(self.sensor_colors(gray))
 
-    def balancing_matrix(self, illuminant: Array) -> Array:
-        """The (3, 3) that balances the file's RGB under the curve, and keeps gray's luminance."""
+    def sensor_gains(self, illuminant: Array) -> Array:
+        """The factors on the sensor's RGB that remove a light and keep the brightness."""
         light = self.sensor_light(illuminant)
-        brightness = self.luminance @ np.linalg.solve(self.to_sensor, light)
-        matrix: Array = np.linalg.solve(self.to_sensor, self.to_sensor / light[:, None])
-        return matrix * float(brightness)
+        luminance = light @ (self.luminance @ np.linalg.inv(self.to_sensor))
+        level = light[..., 1].clip(luminance / _MOST_BRIGHTENING, luminance * _MOST_BRIGHTENING)
+        gains: Array = level[..., None] / light
+        return gains
+
+    def balancing_matrix(self, illuminant: Array) -> Array:
+        """The (3, 3) that removes one light from the file's RGB, once the curve is undone."""
+        gains = self.sensor_gains(illuminant)
+        matrix: Array = np.linalg.solve(self.to_sensor, gains[:, None] * self.to_sensor)
+        return matrix
+
+
+def _positive(colors: Array) -> Array:
+    floored: Array = np.maximum(colors, _LEAST_RATIO * colors.max(axis=-1, keepdims=True))
+    return floored

@@ -2,13 +2,16 @@
 
 import contextlib
 import hashlib
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
+from ..batch.balance import resolve
 from ..batch.inputs import file_id
 from ..batch.pipeline import Progress
 from ..batch.workers import Failure, run_in_order
@@ -19,14 +22,19 @@ from ..core.model import check_usable
 from ..core.provenance import fingerprint
 from ..core.sampling import reduce_picture
 from ..core.views import reading_shape
+from ..files.kinds import RAW_SUFFIXES
 from ..files.photo import Photo, ReadOptions
 from ..files.pictures import open_picture
 from ..files.regions import card_illuminant, polygons_cover
 from ..files.tables.labels import Label, read_labels
+from .black_level import Shadows, leftover_black, measure_shadows
 
 # Larger pictures are read again when needed, so that a full-size set need not fit in memory.
 _MOST_KEPT_BYTES = 2**20
 _CARD_MARGIN = 1.5  # pixels
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -44,6 +52,8 @@ class Shot:
     label: Label
     example: Example
     baselines: dict[str, Array]
+    shadows: Shadows | None = None  # if nothing says where its black is
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -86,18 +96,48 @@ def load_shots(
     progress: Progress,
     complain: Callable[[FileError], None],
 ) -> list[Shot]:
-    shots = []
-    with contextlib.closing(run_in_order(partial(_load, reading), labels.rows, workers)) as results:
-        shown = progress(results, len(labels.rows), "reading")
-        for (_, label), result in zip(labels.rows, shown, strict=True):
-            if isinstance(result, Failure):
-                about = "" if label.where == str(label.path) else f"{label.path.name}: "
-                complain(FileError(label.where, about + result.cause))
-            else:
-                shots.append(result)
+    places = [(label.where, label.path) for _, label in labels.rows]
+    shots = good_results(partial(_load, reading), labels.rows, places, workers, progress, complain)
     if not shots:
         raise CccError("there are no usable labeled pictures")
     return shots
+
+
+def good_results(
+    read: Callable[[Item], Result],
+    items: Sequence[Item],
+    places: Sequence[tuple[str, Path]],
+    workers: int,
+    progress: Progress,
+    complain: Callable[[FileError], None],
+) -> list[Result]:
+    """Read the items side by side. `places` has each one's row and picture, for complaints."""
+    good = []
+    with contextlib.closing(run_in_order(read, items, workers)) as results:
+        shown = progress(results, len(items), "reading")
+        for (where, path), result in zip(places, shown, strict=True):
+            if isinstance(result, Failure):
+                about = "" if where == str(path) else f"{path.name}: "
+                complain(FileError(where, about + result.cause))
+            else:
+                good.append(result)
+    return good
+
+
+def black_level_warnings(shots: Sequence[Shot]) -> Iterator[str]:
+    groups: dict[tuple[str, str | None], list[tuple[Shadows, Array]]] = defaultdict(list)
+    for shot in shots:
+        if shot.shadows:
+            key = shot.example.dataset, shot.example.sensor.camera
+            groups[key].append((shot.shadows, shot.example.illuminant))
+    for (dataset, camera), members in groups.items():
+        shadows, lights = zip(*members, strict=True)
+        if level := leftover_black(shadows, np.array(lights)):
+            yield (
+                f"{dataset}{f', {camera}' if camera else ''}: the pictures' shadows end in gray at "
+                f"about {level:.0f} (in 16-bit counts), like a black level left in the data; "
+                "give it with --black-level or a black_level column"
+            )
 
 
 def open_labeled(label: Label, options: ReadOptions) -> Photo:
@@ -126,6 +166,8 @@ def _read_again(label: Label, reading: Reading) -> Array:
 def _true_light(photo: Photo, label: Label) -> Array:
     if label.illuminant is not None:
         return label.illuminant
+    if label.saved:
+        return resolve(label.saved, photo.origin).illuminant
     if label.card and not label.from_as_shot:
         return card_illuminant(photo, label.card)
     if photo.origin.as_shot is None:
@@ -164,4 +206,15 @@ def _load(reading: Reading, row: tuple[str, Label]) -> Shot:
         dataset=dataset,
         fingerprint=fingerprint(digest),
     )
-    return Shot(label, example, baselines)
+    shadows = _shadows(picture, photo, label, reading.options)
+    # Says so if a user changed one of a record's forms of the light, and left the others.
+    notes = resolve(replace(label.saved, camera=None), photo.origin).notes if label.saved else ()
+    return Shot(label, example, baselines, shadows, notes)
+
+
+def _shadows(picture: Array, photo: Photo, label: Label, options: ReadOptions) -> Shadows | None:
+    """In the counts of a 16-bit file, for linear pictures whose black level nothing gives."""
+    is_given = label.black_level is not None or options.black_level is not None
+    if is_given or photo.origin.developed or label.path.suffix.lower() in RAW_SUFFIXES:
+        return None
+    return measure_shadows(picture * (options.white_level or label.white_level or 65535))

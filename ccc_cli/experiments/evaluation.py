@@ -1,11 +1,14 @@
 """Estimates beside the truth, and their statistics."""
 
 from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
 
 from ..core.arrays import Array
 from ..core.chroma import angular_error
-from ..report.results import UNKNOWN_CAMERA
-from .statistics import Stats, across_cameras, summarize
+from .scores import Scores, group_by_camera
+from .statistics import Stats
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,26 +31,22 @@ class Evaluation:
     trials: list[Trial]
     per_camera: bool = False
 
-    @property
-    def methods(self) -> list[str]:
-        return list(dict.fromkeys(name for trial in self.trials for name in trial.estimates))
+    @cached_property
+    def scores(self) -> Scores:
+        truths, missing = [trial.truth for trial in self.trials], np.full(3, np.nan)
+        methods = dict.fromkeys(name for trial in self.trials for name in trial.estimates)
+        columns = {
+            name: angular_error([t.estimates.get(name, missing) for t in self.trials], truths)
+            for name in methods
+        }
+        return Scores([trial.camera for trial in self.trials], columns, self.per_camera)
 
     def errors(self, method: str) -> Array:
-        """Over the pictures that have this estimate: not all have an as-shot balance."""
-        trials = [trial for trial in self.trials if method in trial.estimates]
-        return angular_error([t.estimates[method] for t in trials], [t.truth for t in trials])
-
-    def by_camera(self) -> dict[str, "Evaluation"]:
-        groups: dict[str, list[Trial]] = {}
-        for trial in self.trials:
-            groups.setdefault(trial.camera or UNKNOWN_CAMERA, []).append(trial)
-        return {camera: Evaluation(trials) for camera, trials in groups.items()}
+        return self.scores.errors(method)
 
     def stats(self) -> dict[str, Stats]:
-        if not self.per_camera:
-            return {method: summarize(self.errors(method)) for method in self.methods}
-        cameras = [each.stats() for each in self.by_camera().values()]
-        return {
-            method: across_cameras([stats[method] for stats in cameras if method in stats])
-            for method in self.methods
-        }
+        return self.scores.stats()
+
+    def by_camera(self) -> dict[str, "Evaluation"]:
+        groups = group_by_camera(trial.camera for trial in self.trials)
+        return {name: Evaluation([self.trials[i] for i in each]) for name, each in groups.items()}

@@ -5,9 +5,12 @@ from typing import Protocol
 
 import numpy as np
 
+from ..color.camera import GivenMatrices
 from ..core.arrays import Array, Mask
 from ..core.errors import CccError
 from ..core.sampling import Shape
+from ..develop.orientation import turn_upright as turn_upright
+from ..develop.rebalance import Rebalance
 from .origin import Origin
 from .rendering import Rendering, RenderOptions
 
@@ -22,6 +25,7 @@ class ReadOptions:
     white_level: float | None = None
     encoding: str | None = None  # "linear" or "srgb"; overrides a TIFF's or PNG's own
     tone_curve: str = "auto"  # one of TONE_CURVES: whether a camera's curve is to be undone
+    matrices: GivenMatrices | None = None  # overrule the files' own
     side: int = WORKING_SIDE  # the longer side of `Photo.pixels`, at most
 
     def for_size(self, size: int) -> "ReadOptions":
@@ -43,11 +47,20 @@ class Photo:
         """The pixels, with zero for the invalid ones: the form that `core` reads."""
         return np.where(self.valid[..., None], self.pixels, np.float32(0))
 
+    @property
+    def finish(self) -> Rebalance | None:
+        """How a light is removed from a camera's picture. None where plain gains do it."""
+        development = self.origin.development
+        return Rebalance(development) if development and development.has_matrix else None
+
 
 class Source(Protocol):
     """An open picture. It is decoded once, and can be rendered once."""
 
     photo: Photo
+
+    def photo_at(self, side: int) -> Photo:
+        """The same view as `photo`, with a longer side of at most `side`. Call it first."""
 
     def render(self, illuminant: Array, exposure: float, options: RenderOptions) -> Rendering:
         """Divide by the illuminant and multiply by `exposure`, a linear factor."""
@@ -58,14 +71,3 @@ def check_size(height: int, width: int) -> None:
         raise CccError(f"{width}×{height} pixels is over the limit of {MAX_PIXELS // 10**6} MP")
     if height < 1 or width < 1:
         raise CccError("the picture has no pixels")
-
-
-def turn_upright(array: Array, orientation: int) -> Array:
-    """A view of the array as its EXIF orientation (1 to 8) says to show it."""
-    if orientation in (5, 6, 7, 8):
-        array = array.swapaxes(0, 1)
-    if orientation in (2, 3, 6, 7):
-        array = array[:, ::-1]
-    if orientation in (3, 4, 7, 8):
-        array = array[::-1]
-    return array

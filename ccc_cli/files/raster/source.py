@@ -1,4 +1,4 @@
-"""Linearize and balance the pixels of a TIFF or PNG."""
+"""Linearize and balance the pixels of a TIFF, PNG, JPEG or HEIC."""
 
 from dataclasses import replace
 
@@ -6,161 +6,189 @@ import numpy as np
 
 from ...color.curves import LINEAR, SRGB_CURVE
 from ...color.icc import TableSpace, profile_to_space, space_to_profile
-from ...color.spaces import LINEAR_PROPHOTO, LINEAR_SRGB, SRGB, Space
+from ...color.spaces import D65_TO_D50, LINEAR_SRGB, SRGB, Space
 from ...core import sampling
-from ...core.arrays import Array
+from ...core.arrays import Array, Mask
+from ...core.development import Development
 from ...core.errors import CccError
-from ...develop.gains import gains_for
-from ...develop.rows import row_blocks
+from ...core.tone_evidence import looks_gamma_encoded
+from ...develop.orientation import turn_upright
+from ...develop.picture import Picture, Raster
 from ..metadata.read import Metadata
 from ..origin import Origin
-from ..photo import Photo, ReadOptions, turn_upright
-from ..rendering import Rendering, RenderOptions
+from ..photo import Photo, ReadOptions
+from ..rendering import Rendering, RenderOptions, linear_space, render
+from .history import History, is_from_ccc, seen_history, tagged_history
 from .stored import PREMULTIPLIED_ALPHA, Stored, alpha_channel
 
 _MOST_TAPS = 3
 _FLOAT_WHITE = 1.001  # editors round white to a little over 1
 # Sensor data is often stored unscaled in 16 bits, and then clips at one of these.
 _SENSOR_MAXIMA = (1023, 4095, 16383)
+_OUT_OF_GAMUT = 1e-4  # of a color's brightest channel
+_MOST_PAGES_SEEN, _PAGE_SIDE = 16, 64
 
 
 class RasterSource:
     def __init__(self, stored: Stored, metadata: Metadata, options: ReadOptions) -> None:
         self._stored = stored
-        self._pixels = turn_upright(stored.pixels, stored.orientation)
         self._is_float = stored.pixels.dtype.kind == "f"
         self._alpha = alpha_channel(stored.extra_samples)
-        self._is_premultiplied = PREMULTIPLIED_ALPHA in stored.extra_samples
         self._full_scale = 1.0 if self._is_float else 2.0**stored.bits - 1
         self._black = options.black_level or 0.0
         self._white = options.white_level or self._full_scale
         if self._white <= self._black:
             raise CccError(f"its white level ({self._white:g}) is not above its black level")
         self._space, self._profile, notes = _choose_space(stored, options.encoding)
-        pixels, valid = self._reduce(options)
-        primaries = self._linear_space().to_d50
+        self._notes = [*stored.notes, *notes]
+        self._page = self._telling_page()
+        samples, linear = self._sample(self._page, options.side)
+        self._ceiling = 1.0 if options.white_level else self._find_ceiling(samples, linear)
+        self._history = self._find_history(linear[0], metadata, options.tone_curve)
+        pixels, valid = self._reduce(samples, linear)
+        is_guessed = self._profile is None and not (options.encoding or is_from_ccc(metadata))
+        if is_guessed and looks_gamma_encoded(pixels[::4, ::4][valid[::4, ::4]]):
+            self._notes.append(
+                "untagged data is taken as linear, but this looks gamma-encoded; "
+                "say which with --encoding srgb or --encoding linear"
+            )
+        self.photo = Photo(pixels, valid, self._page.shape[:2], self._origin(metadata, options))
+
+    def photo_at(self, side: int) -> Photo:
+        pixels, valid = self._reduce(*self._sample(self._page, side))
+        return replace(self.photo, pixels=pixels, valid=valid)
+
+    def render(self, illuminant: Array, exposure: float, options: RenderOptions) -> Rendering:
+        stored, is_developed = self._stored, self.photo.origin.developed
+        # Plain gains of 1 give back every bit, which a trip through the curve's tables may not.
+        changes = exposure != 1 or np.ptp(illuminant) > 1e-6 * illuminant.max()
+        finish = self.photo.finish if changes else None
+        raster = Raster(
+            self._space, self._profile, self._full_scale, stored.extra_samples, is_developed, finish
+        )
+        picture = Picture(
+            stored.pixels,
+            span=self._white - self._black,
+            black=self._black,
+            ceiling=self._ceiling,
+            orientation=stored.orientation,
+            raster=raster,
+        )
+        first, *others = (
+            render(replace(picture, pixels=page), illuminant, exposure, options)
+            for page in (stored.pixels, *getattr(stored, "more_pages", ()))
+        )
+        return replace(
+            first,
+            more_pages=tuple(other.bands for other in others),
+            has_tone_curve=first.has_tone_curve or self._history is History.CAMERA,
+        )
+
+    def _origin(self, metadata: Metadata, options: ReadOptions) -> Origin:
+        primaries, history = linear_space(self._space).to_d50, self._history
+        development = history and Development.from_primaries(
+            np.linalg.solve(D65_TO_D50, primaries),
+            has_matrix=history is not History.SCAN,
+            has_curve=history is History.CAMERA,
+        )
         origin = Origin(
             metadata=metadata,
             rgb_space=f"{metadata.camera} {(primaries.round(2) + 0.0).tolist()}",
-            developed=stored.profile is not None or not self._space.is_linear,
-            notes=(*stored.notes, *notes),
+            developed=self._stored.profile is not None or history is not None,
+            notes=tuple(self._notes),
             to_srgb=np.linalg.solve(SRGB.to_d50, primaries),
+            ceiling=self._ceiling,
+            development=development,
         )
-        self.photo = Photo(pixels, valid, self._pixels.shape[:2], origin)
+        if options.matrices is None or origin.developed:
+            return origin
+        if (color := options.matrices.color_for(metadata.camera)) is None:
+            missing = f"--matrix has no row for {metadata.camera or 'a file that names no camera'}"
+            return replace(origin, notes=(*origin.notes, missing))
+        return replace(origin, color=color, to_srgb=color.balanced_to_srgb(), matrix_source="given")
 
-    def _linear_space(self) -> Space:
-        if isinstance(self._space, TableSpace):
-            return LINEAR_PROPHOTO
-        return self._space.with_curve(LINEAR, "Linear RGB")
+    def _find_history(self, pixels: Array, metadata: Metadata, tone_curve: str) -> History | None:
+        """How the picture was made. None for linear light, of which nothing is undone."""
+        if self._space.is_linear and tone_curve != "camera":
+            return None
+        if tone_curve == "none" or self._ceiling != 1:
+            if tone_curve == "camera":
+                self._notes.append("its range does not end at white, so no tone curve is undone")
+            return None if self._space.is_linear else History.SCAN
+        if tone_curve == "camera":
+            return History.CAMERA
+        if tagged := tagged_history(self._stored, metadata):
+            return tagged
+        seen = seen_history(self._stored, pixels)
+        if seen is History.SCAN:
+            self._notes.append("balanced as a scan; for a photo, give --tone-curve camera")
+        return seen
 
-    def _reduce(self, options: ReadOptions) -> tuple[Array, Array]:
-        shape = sampling.fit_within(self._pixels.shape[:2], options.side)
-        taps = sampling.taps_between(self._pixels.shape[:2], shape, _MOST_TAPS)
-        samples = sampling.sample_grid(self._pixels, shape, taps)
+    def _telling_page(self) -> Array:
+        """The upright page that stands for a stack: the first, unless it is dark or blank."""
+        stored = self._stored
+        pages = [
+            turn_upright(page, stored.orientation)
+            for page in (stored.pixels, *getattr(stored, "more_pages", ()))
+        ]
+        if len(pages) == 1:
+            return pages[0]
+        seen = sampling.spread_indices(len(pages), min(len(pages), _MOST_PAGES_SEEN))
+        contrasts = {index: self._contrast(pages[index]) for index in (0, *seen.tolist())}
+        best = max(contrasts, key=contrasts.__getitem__)
+        if 2 * contrasts[0] >= contrasts[best]:
+            return pages[0]
+        self._notes.append(f"its first page shows little, so page {best + 1} stands for the stack")
+        return pages[best]
+
+    def _contrast(self, page: Array) -> float:
+        return float(np.nan_to_num(self._sample(page, _PAGE_SIDE)[1][..., 1], posinf=0).std())
+
+    def _sample(self, page: Array, side: int) -> tuple[Array, Array]:
+        """A few samples for each reduced pixel (taps, height, width, ...): stored, and linear."""
+        shape = sampling.fit_within(page.shape[:2], side)
+        taps = sampling.taps_between(page.shape[:2], shape, _MOST_TAPS)
+        samples = sampling.sample_grid(page, shape, taps)
+        is_premultiplied = PREMULTIPLIED_ALPHA in self._stored.extra_samples
+        if samples.dtype == np.uint8 and isinstance(self._space, Space) and not is_premultiplied:
+            tables = self._linear(np.arange(256).repeat(3).reshape(-1, 3)).T
+            planes = [table.take(samples[..., index]) for index, table in enumerate(tables)]
+            return samples, np.stack(planes, axis=-1)
+        return samples, self._linear(samples)
+
+    def _linear(self, samples: Array) -> Array:
+        """Stored colors as linear light, with black at 0 and white at 1."""
+        colors = samples[..., :3].astype(np.float32)
         with np.errstate(invalid="ignore", over="ignore"):
-            linear = self._space.decode(self._normalized(samples))
-        finite = np.nan_to_num(linear, nan=0, posinf=0, neginf=0)
-        self._ceiling = 1.0 if options.white_level else self._find_ceiling(samples, finite)
+            if PREMULTIPLIED_ALPHA in self._stored.extra_samples:
+                opacity = samples[..., self._alpha, None] / np.float32(self._full_scale)
+                np.divide(colors, opacity, out=colors, where=opacity > 0)
+            colors -= np.float32(self._black)
+            return self._space.decode(colors / np.float32(self._white - self._black))
+
+    def _find_ceiling(self, samples: Array, linear: Array) -> float:
+        """The linear value at which this picture clips; infinite for high dynamic range."""
+        if self._is_float:
+            return np.inf if np.any(np.isfinite(linear) & (linear > _FLOAT_WHITE)) else 1.0
+        if self._profile is not None:
+            return 1.0
+        peak = samples[..., :3].max()
+        is_unscaled = peak in _SENSOR_MAXIMA and np.sum(samples == peak) > 8
+        return float(linear.max()) if is_unscaled else 1.0
+
+    def _reduce(self, samples: Array, linear: Array) -> tuple[Array, Mask]:
+        if self._history in (History.CAMERA, History.FLAT):
+            # A strong cast takes a channel to zero, though the sensor saw some light in it.
+            linear = np.maximum(linear, _OUT_OF_GAMUT * sampling.brightest(linear)[..., None])
         valid = sampling.usable(linear, self._ceiling)
         if self._ceiling > 1:  # whatever was clipped before an edit took other pixels past 1
             valid &= sampling.brightest(linear) != 1
         if self._alpha is not None:
             valid &= samples[..., self._alpha] > 0
+        finite = np.nan_to_num(linear, nan=0, posinf=0, neginf=0) if self._is_float else linear
         reduced = sampling.average_valid(finite, valid)
         is_valid = reduced[..., 0] > 0
         return np.where(is_valid[..., None], reduced, finite.mean(axis=0)), is_valid
-
-    def _find_ceiling(self, samples: Array, linear: Array) -> float:
-        """The linear value at which this picture clips; infinite for high dynamic range."""
-        if self._is_float:
-            return np.inf if linear.max() > _FLOAT_WHITE else 1.0
-        peak = samples[..., :3].max()
-        is_unscaled = self._profile is None and peak in _SENSOR_MAXIMA
-        return float(linear.max()) if is_unscaled and np.sum(samples == peak) > 8 else 1.0
-
-    def _opacity(self, block: Array) -> Array:
-        return block[..., self._alpha, None].astype(np.float32) / np.float32(self._full_scale)
-
-    def _normalized(self, block: Array) -> Array:
-        """Stored colors as floats with black at 0 and white at 1."""
-        colors = block[..., :3].astype(np.float32)
-        if self._is_premultiplied:
-            opacity = self._opacity(block)
-            np.divide(colors, opacity, out=colors, where=opacity > 0)
-        return (colors - np.float32(self._black)) / np.float32(self._white - self._black)
-
-    def render(self, illuminant: Array, exposure: float, options: RenderOptions) -> Rendering:
-        space, profile, dtype = self._destination(options)
-        gains = gains_for(illuminant, exact=options.exact).astype(np.float32)
-        source = self._pixels
-        in_place = dtype == source.dtype and source.flags.c_contiguous and source.flags.writeable
-        pixels = source if in_place else np.empty(source.shape, dtype)
-        keeps_premultiplied = self._is_premultiplied and options.file_type == "tiff"
-
-        def balance(block: Array) -> Array:
-            linear = self._space.decode(self._normalized(block))
-            if options.exact:
-                balanced = linear * gains
-            elif dtype.kind == "f":  # floats keep their headroom, so only blown pixels are spared
-                is_blown = np.abs(linear - self._ceiling).max(axis=-1, keepdims=True) < 0.001
-                balanced = np.where(is_blown, linear, linear * gains)
-            else:
-                balanced = np.clip(linear * gains, 0, self._ceiling)
-            encoded = space.encode(balanced * np.float32(exposure))
-            if keeps_premultiplied:
-                limited = encoded if dtype.kind == "f" else encoded.clip(0, 1)
-                encoded = limited * self._opacity(block)
-            return _quantize(encoded, dtype)
-
-        with np.errstate(invalid="ignore", over="ignore"):
-            table = None
-            if self._is_per_channel() and source.size > 3 << self._stored.bits:
-                codes = np.arange(1 << self._stored.bits, dtype=source.dtype)
-                table = np.ascontiguousarray(balance(np.stack([codes] * 3, axis=-1)).T)
-            for rows in row_blocks(source):
-                block = source[rows]
-                if table is None:
-                    pixels[rows, :, :3] = balance(block)
-                else:
-                    for channel in range(3):
-                        pixels[rows, :, channel] = table[channel].take(block[..., channel])
-                pixels[rows, :, 3:] = _quantize(block[..., 3:] / self._full_scale, dtype)
-        notes = ("--space is for RAW files; this one keeps its own",) if options.space else ()
-        return Rendering(pixels, profile, self._stored.extra_samples, notes)
-
-    def _is_per_channel(self) -> bool:
-        """Whether each output value follows from one small integer, so that a table can map it."""
-        is_mixed = self._is_premultiplied or isinstance(self._space, TableSpace)
-        return not (is_mixed or self._is_float) and self._stored.bits <= 16
-
-    def _destination(
-        self, options: RenderOptions
-    ) -> tuple[Space | TableSpace, bytes | None, np.dtype[np.generic]]:
-        """The output's encoding, profile and sample type: the input's own, where they fit."""
-        space, profile, dtype = self._space, self._profile, self._pixels.dtype
-        if options.exact:
-            if not space.is_linear:
-                space = self._linear_space()
-                profile = space_to_profile(space)
-            return space, profile, np.dtype(np.float32)
-        if options.file_type == "jpeg":
-            dtype = np.dtype(np.uint8)
-            if space.is_linear:  # eight bits of linear light would band
-                space = self._linear_space().with_curve(SRGB_CURVE, "RGB with the sRGB curve")
-                profile = space_to_profile(space if profile else SRGB)
-        elif options.file_type == "png" and dtype != np.uint8:
-            dtype = np.dtype(np.uint16)
-        return space, profile, dtype
-
-
-def _quantize(values: Array, dtype: np.dtype[np.generic]) -> Array:
-    """Store values with white at 1 in a sample type."""
-    if dtype.kind == "f":
-        largest = np.finfo(dtype.name).max
-        return np.where(np.isfinite(values), values.clip(-largest, largest), values).astype(dtype)
-    exact = values.astype(np.float64) if dtype.itemsize > 2 else values
-    codes: Array = np.rint(np.nan_to_num(exact).clip(0, 1) * np.iinfo(dtype.name).max)
-    return codes.astype(dtype)
 
 
 def _choose_space(

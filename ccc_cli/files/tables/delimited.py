@@ -1,6 +1,7 @@
 """CSV as spreadsheets save it, and as they can safely open it."""
 
 import csv
+import difflib
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -17,6 +18,7 @@ from .text import decimal_mark, is_utf8, parse_number, read_text, tidy
 
 _DELIMITERS = ",;\t|"
 _TITLE_ROWS = 30
+_MOST_NAMED = 12
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]|^\s|\s$')
 _WIDEST_RATIO = 1000.0
@@ -102,6 +104,23 @@ def checked_light(numbers: Sequence[float]) -> Array:
     return unit(light / light.max())
 
 
+def unknown_column_notes(
+    table: Table, names: Iterable[str], misspelled_only: bool = False
+) -> list[str]:
+    """A note on the columns that are not used, with those of `names` that they may be meant as."""
+    missing = {_column_key(name): name for name in names if name not in table.columns}
+    titles = []
+    for title in table.unknown:
+        close = difflib.get_close_matches(_column_key(title), missing, n=1, cutoff=0.75)
+        if close or not misspelled_only:
+            titles.append(repr(title[:40]) + (f" (is it {missing[close[0]]!r}?)" if close else ""))
+    if not titles:
+        return []
+    more = f" and {len(titles) - _MOST_NAMED} more" if len(titles) > _MOST_NAMED else ""
+    columns = "columns" if len(titles) > 1 else "column"
+    return [f"{table.path}: ignored the unknown {columns} {', '.join(titles[:_MOST_NAMED])}{more}"]
+
+
 def read_table(path: Path, columns: Columns) -> Table:
     return parse_table(path, read_text(path), columns)
 
@@ -142,7 +161,7 @@ def _rows(
         tidy(cell)
         for _, values, _ in found
         for name, cell in values.items()
-        if name not in ("file", "camera")
+        if name not in ("file", "camera", "input", "right")
     )
     return [Row(line, values, mark, problem) for line, values, problem in found]
 
@@ -159,12 +178,12 @@ def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
         raise CccError(f"line {line}: a quote is not closed, or this is not CSV") from error
 
 
-def column_key(title: str) -> str:
+def _column_key(title: str) -> str:
     return re.sub(r"[\W_]", "", title.casefold())
 
 
 def _column_names(cells: list[str], columns: Columns) -> list[str | None]:
-    keys = [column_key(cell) for cell in cells]
+    keys = [_column_key(cell) for cell in cells]
     names: list[str | None] = [None] * len(cells)
     for name, spellings in columns.items():
         key = next((s for s in (name.replace("_", ""), *spellings) if s in keys), None)

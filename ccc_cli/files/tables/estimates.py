@@ -1,119 +1,127 @@
-"""Read back the records that `ccc predict` saved, perhaps after a user edited them."""
+"""Find each picture's saved estimate, wherever the shoot has gone since."""
 
 import os
 from collections import defaultdict
-from dataclasses import dataclass
-from itertools import takewhile
+from functools import cache
 from pathlib import Path
-from typing import Any
 
-from ...core.arrays import Array
-from ...core.errors import CccError, FileError, cause_of
-from .delimited import FILE_AND_LIGHT, Columns, Row, checked_light, parse_table
-from .text import name_key, parse_json, read_text
+from ...core.errors import CccError
+from ..fingerprint import source_fingerprint
+from ..pictures import made_by_ccc
+from .delimited import Row
+from .records import SavedEstimate, has_light, light_of, read_records, saved_estimate
+from .written_paths import common_ending, endings, keys_of, names_in, part_key, parts_of
 
-_MULTIPLIERS = ("multiplier_r", "multiplier_g", "multiplier_b")
-_COLUMNS: Columns = {
-    **FILE_AND_LIGHT,
-    **dict.fromkeys((*_MULTIPLIERS, "tint", "confidence"), ()),
-    "kelvin": ["temperature"],
-}
-
-
-@dataclass(frozen=True, eq=False)
-class SavedEstimate:
-    """One record. Any of its three ways to give the light may be blank."""
-
-    illuminant: Array | None = None
-    from_multipliers: Array | None = None
-    kelvin: float | None = None
-    tint: float | None = None
-    confidence: float | None = None
-    camera: str | None = None
+__all__ = ["SavedEstimate", "SavedEstimates"]
 
 
 class SavedEstimates:
     def __init__(self, path: Path) -> None:
-        self._path = path
-        self._by_name: dict[str, list[Row]] = defaultdict(list)
-        try:
-            text = read_text(path)
-            self._is_json = text.lstrip().startswith(("[", "{"))
-            rows = _json_rows(text) if self._is_json else parse_table(path, text, _COLUMNS).rows
-        except CccError as error:
-            raise FileError(path, cause_of(error)) from error
-        for row in rows:
-            self._by_name[_parts(row.text("file"))[-1]].append(row)
+        self._table = read_records(path)
+        self._folder = Path(os.path.abspath(path)).parent
+        self._by_name: dict[str, list[tuple[Row, list[str]]]] = defaultdict(list)
+        self._by_folder: dict[tuple[str, ...], set[str]] = defaultdict(set)
+        for row in self._table.rows:
+            keys = keys_of(row.verbatim("file"))
+            self._by_name[keys[-1]].append((row, keys))
+            self._by_folder[tuple(keys[:-1])].add(keys[-1])
+        self._share_in = cache(self._count_share)
 
     def find(self, picture: Path) -> SavedEstimate:
-        """The record whose path ends most like the picture's, so that a shoot can be moved."""
-        wanted = _parts(os.path.abspath(picture))
-        rows = self._by_name.get(wanted[-1]) or self._by_name.get(name_key(picture.stem), [])
+        """The record whose path ends most like the picture's, so that a shoot can be moved.
+
+        A record is refused while the picture that it was made from is there, and is another.
+        """
+        picture = Path(os.path.abspath(picture))
+        best, others = self._best_rows(picture)
+        owners = [(row, self._owner(row, picture)) for row in best]
+        rows = [row for row, owner in owners if owner and _is_copy(owner, picture)]
+        rows = rows or [row for row, owner in owners if owner is None]
+        rows = rows or [row for row in others if self._is_owner(picture, row)]
         if not rows:
-            raise CccError(f"{self._path} has no estimate for it")
-
-        def likeness(row: Row) -> tuple[bool, int, bool]:
-            matches = map(str.__eq__, _parts(row.text("file"))[::-1], wanted[::-1])
-            ending = list(takewhile(bool, matches))
-            is_same = os.path.abspath(row.text("file")) == os.path.abspath(picture)
-            return is_same, len(ending), len(ending) == len(_parts(row.text("file")))
-
-        best = max(map(likeness, rows))
-        row, *rivals = (row for row in rows if likeness(row) == best)
+            row, owner = owners[0]
+            raise CccError(
+                f"{self._table.place(row)}: this estimate is for another picture, {owner}; "
+                "if it is meant for this one, write this one's full path there"
+            )
+        # Runs that were saved into one file can each have a record of it.
+        row, *rivals = [row for row in rows if has_light(row)] or rows[:1]
         try:
-            if rival := next((other for other in rivals if other.cells != row.cells), None):
-                raise CccError(f"it fits this picture as well as {self._place(rival)} does")
-            return _saved_estimate(row)
+            if rival := next((each for each in rivals if light_of(each) != light_of(row)), None):
+                raise CccError(
+                    f"it fits this picture as well as {self._table.unit} {rival.line} does"
+                )
+            return saved_estimate(row)
         except CccError as error:
-            raise CccError(f"{self._path}, {self._place(row)}: {error}") from error
+            raise CccError(f"{self._table.place(row)}: {error}") from error
 
-    def _place(self, row: Row) -> str:
-        return f"{'record' if self._is_json else 'line'} {row.line}"
+    def _best_rows(self, picture: Path) -> tuple[list[Row], list[Row]]:
+        """Of the records with the picture's name, those that are most like it and the rest."""
+        wanted, spelled = keys_of(str(picture)), parts_of(str(picture))
+        if wanted[-1] not in self._by_name:
+            wanted = keys_of(str(picture.parent / picture.stem))
+        if wanted[-1] not in self._by_name:
+            raise CccError(f"{self._table.path} has no estimate for it")
+        ranked = []
+        for row, keys in self._by_name[wanted[-1]]:
+            shared = common_ending(keys, wanted)
+            exact = common_ending(parts_of(row.verbatim("file")), spelled)
+            ranked.append(((shared, shared == len(keys), exact), row))
+        top = max(rank for rank, _ in ranked)
+        best = [row for rank, row in ranked if rank == top]
+        return best, [row for rank, row in ranked if rank != top]
+
+    def _is_owner(self, picture: Path, row: Row) -> bool:
+        owner = self._owner(row, picture)
+        return owner is not None and _is_copy(owner, picture)
+
+    def _owner(self, row: Row, picture: Path) -> Path | None:
+        """The file that the record's path leads to, if that is as good a fit as the picture.
+
+        The folder that ccc ran in is not recorded, so the likely ones are tried.
+        """
+        written = row.verbatim("file")
+        keys, wanted = keys_of(written), keys_of(str(picture))
+        if keys[-1] != wanted[-1]:
+            written += picture.suffix
+        shared = 1 + common_ending(keys[:-1], wanted[:-1])
+        above = [folder for folder in self._folder.parents if folder not in picture.parents]
+        for ending in endings(written):
+            length = len(parts_of(ending))
+            if length > shared or os.path.isabs(ending):
+                bases = [self._folder, Path.cwd(), *picture.parents, *above]
+                if found := _first_file(bases, ending):
+                    return found
+            elif length == shared:
+                is_whole = length == len(keys)
+                for base in [self._folder, Path.cwd(), *above] if is_whole else [self._folder]:
+                    found = _first_file([base], ending)
+                    if found and self._is_the_shoot(found, picture, tuple(keys[:-1])):
+                        return found
+                return _first_file(list(picture.parents[length - 1 : length]), ending)
+        return None
+
+    def _is_the_shoot(self, found: Path, picture: Path, folder: tuple[str, ...]) -> bool:
+        """Tells a recorded picture from a stray file of its name, and from its own output."""
+        if found == picture:
+            return True
+        enough = self._share_in(picture.parent, folder) / 2
+        return self._share_in(found.parent, folder) >= enough and not made_by_ccc(found)
+
+    def _count_share(self, place: Path, folder: tuple[str, ...]) -> int:
+        """How many of the names recorded in `folder` are in `place`."""
+        return len(self._by_folder[folder].intersection(map(part_key, names_in(place))))
 
 
-def _parts(name: str) -> list[str]:
-    return name_key(name).replace("\\", "/").split("/")
+def _first_file(bases: list[Path], ending: str) -> Path | None:
+    names = dict.fromkeys((ending, ending.replace("\\", "/")))
+    return next(filter(os.path.isfile, (base / name for base in bases for name in names)), None)
 
 
-def _json_rows(text: str) -> list[Row]:
+def _is_copy(first: Path, second: Path) -> bool:
     try:
-        records = parse_json(text)
-    except CccError:
-        if text.lstrip().startswith("["):
-            raise
-        records = [parse_json(line) for line in text.split("\n") if line.strip()]
-    records = records if isinstance(records, list) else [records]
-    if not all(isinstance(record, dict) and "file" in record for record in records):
-        raise CccError('each record needs a "file"')
-    return [_json_row(number, record) for number, record in enumerate(records, start=1)]
-
-
-def _json_row(number: int, record: dict[str, Any]) -> Row:
-    cells, problem = dict(record), None
-    for key, columns in (("illuminant", "rgb"), ("multipliers", _MULTIPLIERS)):
-        values = cells.pop(key, None)
-        if isinstance(values, list) and len(values) == 3:
-            cells.update(zip(columns, values, strict=True))
-        elif values is not None:
-            problem = f"{key} is not a list of three numbers"
-    text = {key: str(value) for key, value in cells.items() if value is not None}
-    return Row(number, text, problem=problem)
-
-
-def _saved_estimate(row: Row) -> SavedEstimate:
-    if row.problem:
-        raise CccError(row.problem)
-    light, multipliers, kelvin = row.numbers("rgb"), row.numbers(_MULTIPLIERS), row.number("kelvin")
-    if light is None and multipliers is None and kelvin is None:
-        raise CccError("it has no illuminant, multipliers or kelvin")
-    confidence = row.number("confidence")
-    return SavedEstimate(
-        illuminant=None if light is None else checked_light(light),
-        from_multipliers=checked_light(list(1 / checked_light(multipliers)))
-        if multipliers
-        else None,
-        kelvin=kelvin,
-        tint=row.number("tint"),
-        confidence=None if confidence is None else min(max(confidence, 0.0), 1.0),
-        camera=row.text("camera") or None,
-    )
+        if first == second or not second.is_file():  # opening it will say what is wrong
+            return True
+        return source_fingerprint(first) == source_fingerprint(second)
+    except OSError:
+        return False

@@ -1,21 +1,31 @@
-"""Read a labeled set: a CSV, or a folder with one label file for each picture."""
+"""Read a labeled set: a table, or a folder with one label file for each picture."""
 
 import os
-import re
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections import Counter
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
-from ...color.camera import is_believable
 from ...core.arrays import Array
 from ...core.errors import CccError, FileError, cause_of
 from ...core.reference import camera_key
+from ..kinds import RAW_SUFFIXES
 from ..regions import Box, parse_polygons
-from .delimited import FILE_AND_LIGHT, Columns, Row, checked_light, parse_table
-from .locate import Locator, pictures_in
-from .text import decimal_mark, is_utf8, name_key, parse_json, parse_number, read_text, tidy
+from .cameras import read_cameras
+from .delimited import FILE_AND_LIGHT, Columns, Row, Table, checked_light, unknown_column_notes
+from .label_files import label_files, read_light
+from .locate import Locator, is_compressed, pictures_in
+from .pairs import pairs_table
+from .records import (
+    RECORD_COLUMNS,
+    SavedEstimate,
+    has_light,
+    is_from_ccc,
+    read_records,
+    saved_estimate,
+)
+from .written_paths import file_named, names_in
 
 _CARD = ("card_left", "card_top", "card_right", "card_bottom")
 _COLUMNS: Columns = {
@@ -26,12 +36,8 @@ _COLUMNS: Columns = {
     "mask": ["maskpolygon", "polygon"],
     **dict.fromkeys(_CARD, ()),
 }
-_MATRIX = [f"m{row}{column}" for row in range(3) for column in range(3)]
-_CAMERA_COLUMNS: Columns = {"camera": [*FILE_AND_LIGHT["camera"], "model", "name"]} | dict.fromkeys(
-    _MATRIX, ()
-)
-_LABEL_ENDINGS = (".txt", ".json", "_metadata.json")
-_JSON_KEYS = ("illuminant_color_raw", "illuminant")
+_TABLE_NAMES = ("labels.csv", "gt.csv")  # the second is SimpleCube++'s
+_FEWEST_REVIEWED = 3  # adapting a model takes this many
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +55,7 @@ class Label:
     black_level: float | None = None
     white_level: float | None = None
     mask: tuple[Array, ...] = ()
+    saved: SavedEstimate | None = None  # ccc's own record, which may give the light in kelvin
 
 
 @dataclass
@@ -62,88 +69,93 @@ class LabelSet:
 
 def read_labels(dataset: Path, source: str = "auto") -> LabelSet:
     """Read a dataset's labels. `source` is "auto", "card" or "as-shot"."""
+    if pairs_table(dataset):
+        raise FileError(dataset, "it lists pairs of pictures, which only `ccc evaluate` takes")
     if not os.path.isdir(dataset):
-        return _read_csv(dataset, source)
-    if table := _beside(dataset, "labels.csv"):
-        return _read_csv(table, source)
+        return _read_table(dataset, source)
+    if table := file_named(dataset, "labels.csv"):
+        return _read_table(table, source)
     found = LabelSet(dataset.resolve().name)
     pictures = pictures_in(dataset)
     if source == "as-shot":
-        found.labels = [Label(path, str(path), from_as_shot=True) for path in pictures]
+        found.labels = [
+            Label(path, str(path), from_as_shot=True)
+            for path in pictures
+            if not is_compressed(path)
+        ]
     elif source == "auto":
         _read_label_files(dataset, pictures, found)
-    if not found.labels and not found.files:
-        advice = "RAW files" if source == "as-shot" else "labels.csv, or a .txt or .json a picture"
-        raise FileError(dataset, f"no labeled pictures: the folder needs {advice}")
-    return found
+    if found.labels or found.files:
+        return found
+    if table := file_named(dataset, "gt.csv"):
+        return _read_table(table, source)
+    raise FileError(dataset, f"no labeled pictures: {_what_is_missing(dataset, source)}")
 
 
-def _beside(folder: Path, name: str) -> Path | None:
-    try:
-        return next((path for path in folder.iterdir() if path.name.lower() == name), None)
-    except OSError as error:
-        raise FileError(folder, cause_of(error)) from error
+def _what_is_missing(folder: Path, source: str) -> str:
+    if not os.access(folder, os.R_OK):
+        return "the folder cannot be read"
+    inner = [folder / name for name in names_in(folder)]
+    sets = [str(each) for each in inner if any(file_named(each, name) for name in _TABLE_NAMES)]
+    if sets:
+        return f"name the sets inside it ({', '.join(sets[:4])})"
+    advice = "RAW files" if source == "as-shot" else "labels.csv, or a .txt or .json a picture"
+    return f"the folder needs {advice}"
 
 
-def _read_rows(
-    path: Path,
-    columns: Columns,
-    needed: Callable[[set[str]], str | None],
-    take: Callable[[Row, str], None],
-    found: LabelSet,
-) -> None:
-    """Pass each row to `take`, and note the ones that it refuses."""
-    try:
-        text = read_text(path)
-        table = parse_table(path, text, columns)
-        present, rows = table.columns, table.rows
-        if missing := needed(present):
-            raise CccError(f"it needs the columns {missing}")
-    except CccError as error:
-        raise FileError(path, cause_of(error)) from error
-    found.files.append(path)
-    if not is_utf8(text):
-        found.notes.append(f"{path}: it is not UTF-8, and was read as Windows-1252")
-    for row in rows:
-        where = f"{path}, line {row.line}"
-        try:
-            if row.problem:
-                raise CccError(row.problem)
-            take(row, where)
-        except CccError as error:
-            found.problems.append(FileError(where, cause_of(error)))
-
-
-def _read_csv(path: Path, source: str) -> LabelSet:
-    folder = path.resolve().parent.name
-    found = LabelSet(folder if path.name.lower() == "labels.csv" else path.stem)
-    locator = Locator(path.parent)
-    matrices: dict[str, Array] = {}
-
-    def needed(present: set[str]) -> str | None:
-        if source == "as-shot" or present >= set(_CARD):
-            return None
-        if source == "card":
-            return ", ".join(_CARD)
-        return None if present >= set("rgb") else f"r, g, b or {', '.join(_CARD)}"
-
-    def take(row: Row, where: str) -> None:
-        found.labels.append(_label(row, locator.find(row.text("file")), where, source, matrices))
-
-    if os.path.exists(path):
-        matrices = _read_matrices(path.parent, found)
-    _read_rows(path, _COLUMNS, needed, take, found)
-    if not found.labels and not found.problems:
+def _read_table(path: Path, source: str) -> LabelSet:
+    table = read_records(path, {**RECORD_COLUMNS, **_COLUMNS})
+    name = path.resolve().parent.name if path.name.lower() in _TABLE_NAMES else path.stem
+    found = LabelSet(name, notes=list(table.notes), files=[path])
+    if not table.rows:
         raise FileError(path, "it has a header but no rows")
+    if source == "card":
+        table.require(_CARD, ", ".join(_CARD))
+    elif source == "auto" and not (table.columns >= set(_CARD) or is_from_ccc(table)):
+        table.require("rgb", f"r, g, b or {', '.join(_CARD)}")
+    from_ccc = is_from_ccc(table)
+    # ccc's own records gain columns from release to release.
+    found.notes += unknown_column_notes(table, _COLUMNS, misspelled_only=from_ccc)
+    locator = Locator(path.parent, [row.verbatim("file") for row in table.rows], from_ccc)
+    if from_ccc:
+        table = replace(table, rows=_rows_with_truth(table, found.notes))
+
+    def label(row: Row) -> Label:
+        picture = locator.find(row.verbatim("file"))
+        return _label(row, picture, table.place(row), source, from_ccc)
+
+    found.labels, found.problems = table.convert(label)
+    _add_matrices(path.parent, found)
     return found
 
 
-def _label(row: Row, picture: Path, where: str, source: str, matrices: dict[str, Array]) -> Label:
+def _rows_with_truth(table: Table, notes: list[str]) -> list[Row]:
+    """Of ccc's own records, those that have a light and, where it is recorded, were reviewed."""
+    rows = [row for row in table.rows if has_light(row) or row.text("status").lower() in ("", "ok")]
+    if not rows:
+        raise FileError(table.path, "all its pictures failed or were skipped")
+    reviewed = [row for row in rows if row.text("review")]
+    untouched = len(rows) - len(reviewed)
+    if "review" not in table.columns or not untouched:
+        return rows
+    if len(reviewed) >= _FEWEST_REVIEWED:
+        notes.append(
+            f"{table.path}: left out the {untouched} of {len(rows)} that were not reviewed"
+        )
+        return reviewed
+    notes.append(
+        f"{table.path}: only {len(reviewed)} of {len(rows)} were reviewed, so the model's own "
+        f"estimates count as labels too; review {_FEWEST_REVIEWED} or more to use those alone"
+    )
+    return rows
+
+
+def _label(row: Row, picture: Path, where: str, source: str, from_ccc: bool) -> Label:
     numbers = row.numbers("rgb") if source == "auto" else None
+    saved = saved_estimate(row) if source == "auto" and from_ccc and has_light(row) else None
     corners = row.numbers(_CARD)
-    if numbers is None and corners is None and source != "as-shot":
+    if numbers is None and saved is None and corners is None and source != "as-shot":
         raise CccError("it has neither r, g, b nor a card's box")
-    camera = " ".join(row.text("camera").split()) or None
     black, white = row.number("black_level"), row.number("white_level")
     if not 0 <= (black or 0) < (np.inf if white is None else white):
         raise CccError("the white level must be above the black level, and that at least 0")
@@ -153,12 +165,12 @@ def _label(row: Row, picture: Path, where: str, source: str, matrices: dict[str,
         illuminant=None if numbers is None else checked_light(numbers),
         card=None if corners is None else Box(*corners),
         from_as_shot=source == "as-shot",
-        camera=camera,
-        matrix=_matrix_for(camera, matrices),
+        camera=" ".join(row.text("camera").split()) or None,
         fold=_fold(row),
         black_level=black,
         white_level=white,
         mask=parse_polygons(row.text("mask")),
+        saved=saved,
     )
 
 
@@ -170,60 +182,37 @@ def _fold(row: Row) -> str | None:
     return None if number is None else f"{number:g}"  # 1 and 1.0 are one fold
 
 
-def _matrix_for(camera: str | None, matrices: dict[str, Array]) -> Array | None:
-    if camera is None and len(matrices) == 1:
-        return next(iter(matrices.values()))
-    return matrices.get(camera_key(camera))
-
-
-def _read_matrices(folder: Path, found: LabelSet) -> dict[str, Array]:
-    matrices: dict[str, Array] = {}
-
-    def needed(present: set[str]) -> str | None:
-        return None if present >= set(_MATRIX) else "m00 to m22"
-
-    def take(row: Row, _: str) -> None:
-        if (numbers := row.numbers(_MATRIX)) is not None:
-            matrix = np.reshape(numbers, (3, 3))
-            if np.abs(matrix).max() > 1e6 or not is_believable(matrix):
-                raise CccError("this is not a camera's XYZ-to-camera matrix")
-            matrices[camera_key(row.text("camera"))] = matrix
-
-    if path := _beside(folder, "cameras.csv"):
-        _read_rows(path, _CAMERA_COLUMNS, needed, take, found)
-    return matrices
+def _add_matrices(folder: Path, found: LabelSet) -> None:
+    """Give the labels their matrices from cameras.csv, and note the cameras that it lacks."""
+    if (path := file_named(folder, "cameras.csv")) is None:
+        return
+    cameras = read_cameras(path)
+    found.files.append(path)
+    found.problems += cameras.problems
+    found.notes += cameras.notes
+    found.labels = [replace(each, matrix=cameras.matrix_for(each.camera)) for each in found.labels]
+    lacking = Counter(
+        label.camera
+        for label in found.labels
+        if label.matrix is None
+        and label.path.suffix.lower() not in RAW_SUFFIXES
+        and camera_key(label.camera) not in cameras.names
+    )
+    for camera, count in lacking.items():
+        found.notes.append(f"{cameras.why_missing(camera)}; pictures without a matrix: {count}")
 
 
 def _read_label_files(folder: Path, pictures: list[Path], found: LabelSet) -> None:
-    siblings = {name_key(path.name): path for path in folder.iterdir()}
-    matrix = _matrix_for(None, _read_matrices(folder, found))
+    files = label_files(folder, pictures)
     for picture in pictures:
-        names = [base + end for base in (picture.name, picture.stem) for end in _LABEL_ENDINGS]
-        path = next(filter(None, (siblings.get(name_key(name)) for name in names)), None)
-        if path is None:
+        if picture in files:
+            path = files[picture]
+            found.files.append(path)
+            try:
+                found.labels.append(Label(picture, str(path), read_light(path)))
+            except CccError as error:
+                found.problems.append(FileError(path, cause_of(error)))
+        elif not is_compressed(picture):
             found.problems.append(FileError(picture, "it has no .txt or .json label beside it"))
-            continue
-        found.files.append(path)
-        try:
-            found.labels.append(Label(picture, str(path), _read_light(path), matrix=matrix))
-        except CccError as error:
-            found.problems.append(FileError(path, cause_of(error)))
-
-
-def _read_light(path: Path) -> Array:
-    text = read_text(path)
-    if path.suffix.lower() == ".json":
-        value = parse_json(text)
-        if isinstance(value, dict):
-            fields = {tidy(key).casefold(): item for key, item in value.items()}
-            value = next((fields[key] for key in _JSON_KEYS if key in fields), None)
-        if not isinstance(value, list):
-            raise CccError(f'it needs "{_JSON_KEYS[0]}": [r, g, b]')
-        words = [str(item) for item in value]
-    else:
-        text = tidy(re.sub(r"(?m)#.*$", "", text))
-        words = [word.strip(",") for word in re.findall(r"[^\s;\[\]()\"]+", text)]
-        if len(words) != 3:  # the commas separate, and are no decimal marks
-            words = re.findall(r"[^\s,;\[\]()\"]+", text)
-    mark = decimal_mark(words)
-    return checked_light([parse_number(word, "a value", mark) for word in words])
+    if files:
+        _add_matrices(folder, found)

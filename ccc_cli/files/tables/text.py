@@ -4,11 +4,10 @@ import codecs
 import json
 import math
 import re
-import stat
 import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from ...core.errors import CccError, FileError, cause_of
 
@@ -26,19 +25,31 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 def read_text(path: Path) -> str:
     try:
-        status = path.stat()
-        if stat.S_ISREG(status.st_mode) and status.st_size > MAX_TEXT_BYTES:
-            raise CccError(f"it is over the limit of {MAX_TEXT_BYTES >> 20} MB for a text file")
         with open(path, "rb") as stream:
-            return decode_text(stream.read(MAX_TEXT_BYTES))
+            return decode_text(read_bounded(stream, MAX_TEXT_BYTES))
     except (OSError, CccError) as error:
         raise FileError(path, cause_of(error)) from error
+
+
+def read_bounded(stream: BinaryIO, limit: int) -> bytes:
+    """All of a stream, which may be a pipe that never ends."""
+    data = bytearray()
+    while piece := stream.read(2**20):
+        data += piece
+        if len(data) > limit:
+            raise CccError(f"it is over the limit of {limit >> 20} MB for a text file")
+    return bytes(data)
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, if a byte-order mark says so."""
+    return next((name for mark, name in _MARKS if data.startswith(mark)), None)
 
 
 def decode_text(data: bytes) -> str:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise CccError("it is a workbook or an archive; save it as CSV")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    encoding = marked_encoding(data) or "utf-8"
     if encoding == "utf-8" and data[:200].count(0) > len(data[:200]) // 3:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:

@@ -191,7 +191,6 @@ def test_what_cannot_be_balanced_says_why(tmp_path):
     tiff(tmp_path / "nan.tif", np.full((9, 9, 3), np.nan, np.float32))
     tiff(tmp_path / "profile.tif", eight, iccprofile=b"junk" * 50)
     png(tmp_path / "gray.png", eight[..., 0].copy())
-    (tmp_path / "photo.jpg").write_bytes(imagecodecs.jpeg8_encode(eight))
     for path in (tiff(tmp_path / "cut.tif"), png(tmp_path / "cut.png", eight)):
         path.write_bytes(path.read_bytes()[:20_000])
     with tifffile.TiffFile(tiff(tmp_path / "huge.tif"), mode="r+") as file:
@@ -207,7 +206,6 @@ def test_what_cannot_be_balanced_says_why(tmp_path):
         "gray.png": "gray",
         "nan.tif": "no usable pixels",
         "profile.tif": "--encoding",
-        "photo.jpg": "use its RAW",
         "cut.tif": "cut short",
         "cut.png": "cut short",
         "huge.tif": "400 MP",

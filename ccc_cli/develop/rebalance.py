@@ -1,0 +1,57 @@
+"""Stages 3 to 5, for a camera's picture. Takes the file's RGB with the tone curve undone; gives
+the same as the camera would have made it under another balance."""
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.development import Development, apply_curve, undo_curve
+from .matrix import transform
+
+# Between these linear values of the file, a channel turns from measured to blown.
+BLOWN = (0.85, 0.98)
+
+
+class Rebalance:
+    """A `Finish` that balances in the sensor's RGB."""
+
+    def __init__(self, development: Development) -> None:
+        self._development = development
+        self._sound, self._blown = self.undo_curve(np.array(BLOWN)).tolist()
+        self._matrices: dict[bytes, Array] = {}  # by light: every tile asks for the same
+
+    def undo_curve(self, linear: Array) -> Array:
+        return undo_curve(linear) if self._development.has_curve else linear
+
+    def redo_curve(self, scene: Array) -> Array:
+        return apply_curve(scene) if self._development.has_curve else scene
+
+    def balance(self, colors: Array, light: Array, exposure: float) -> Array:
+        balanced = self._without(light, colors)
+        if not colors.max() <= self._sound:  # a NaN must not hide the highlights beside it
+            self._keep_blown(colors, balanced)
+        if exposure != 1:
+            balanced *= np.float32(exposure)
+        return balanced
+
+    def _without(self, light: Array, colors: Array) -> Array:
+        development = self._development
+        if light.size == 3:
+            if (key := light.tobytes()) not in self._matrices:
+                self._matrices[key] = development.balancing_matrix(light.ravel().astype(float))
+            return transform(colors, self._matrices[key])
+        seen = transform(colors, development.to_sensor)
+        seen *= np.moveaxis(development.sensor_gains(np.moveaxis(light, 0, -1)), -1, 0)
+        return transform(seen, np.linalg.inv(development.to_sensor))
+
+    def _keep_blown(self, colors: Array, balanced: Array) -> None:
+        """A blown channel was brighter than it reads, so it does not sink below the other two.
+
+        This leaves alone what comes out gray, and everything when the light does not change.
+        """
+        top = np.maximum(np.maximum(balanced[0], balanced[1]), balanced[2])
+        for before, after in zip(colors, balanced, strict=True):
+            lost = np.minimum(before, top)
+            lost -= after
+            before -= self._sound
+            before *= 1 / (self._blown - self._sound)
+            after += lost.clip(0, np.inf, out=lost) * before.clip(0, 1, out=before)
