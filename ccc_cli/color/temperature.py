@@ -6,7 +6,7 @@ from ..core.arrays import Array
 
 # Robertson's isotemperature lines (Wyszecki and Stiles, Color Science, 2nd edition, p. 228):
 # mired, the black body's u and v, and the line's slope.
-_LINES = np.array(
+ROBERTSON_LINES = np.array(
     [
         (0, 0.18006, 0.26352, -0.24341),
         (10, 0.18066, 0.26589, -0.25479),
@@ -41,9 +41,10 @@ _LINES = np.array(
         (600, 0.33724, 0.36051, -116.45),
     ]
 )
-_MIREDS, _LOCUS = _LINES[:, 0], _LINES[:, 1:3]
+_LINES = ROBERTSON_LINES
+_MIREDS, _LOCUS = ROBERTSON_LINES[:, 0], ROBERTSON_LINES[:, 1:3]
 # Unit vectors along each line, towards green.
-_GREENWARD = -np.stack([np.ones(len(_LINES)), _LINES[:, 3]], axis=1)
+_GREENWARD = -np.stack([np.ones(len(ROBERTSON_LINES)), ROBERTSON_LINES[:, 3]], axis=1)
 _GREENWARD /= np.linalg.norm(_GREENWARD, axis=1, keepdims=True)
 _TINT_PER_UV = 3000.0
 # The table's ends: 100,000 K and 1,667 K.

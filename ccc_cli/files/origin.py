@@ -24,12 +24,14 @@ class Origin:
     rgb_space: str  # equal for two photos only if their RGB values can be compared
     color: CameraColor | None = None
     as_shot: Array | None = None  # the camera's own estimate of the light, unit norm
+    is_raw: bool = False
     developed: bool = False  # no longer in a sensor's RGB
     four_color: bool = False  # and so presented in linear sRGB
     notes: tuple[str, ...] = ()
     # From white-balanced RGB to linear sRGB, for previews.
     to_srgb: Array = field(default_factory=lambda: np.eye(3))
     matrix_source: MatrixSource | None = None  # of a RAW's `color`
+    matrix_notes: tuple[str, ...] = ()  # those of `notes` that --matrix would settle
     # A DNG's ColorMatrix tags alone, without AnalogBalance and CameraCalibration.
     bare_color: CameraColor | None = None
     # Gains (3,), green 1, that the camera applied to the counts it stored. Pixels and lights are

@@ -43,10 +43,10 @@ def test_odd_raws_give_a_sound_result_or_a_cause(tmp_path):
         "rpi_pidng_yellow.dng": ("ok", "weak estimate"),
         "nikon_d500_lossy_black.dng": ("failed", "black"),
         "sony_a330_truncated.arw": ("failed", "cut short"),
-        "zwo_linear_jxl.dng": ("failed", "JPEG XL"),
+        "zwo_linear_jxl.dng": ("ok", ""),
     }.items():
         assert found[name]["status"] == status
-        assert words in found[name]["message"]
+        assert words in (found[name]["message"] or "")
     assert 0.1 < linear_output(found["nikon_coolscan_bad_white.nef"]["output"]).mean() < 0.5
 
 

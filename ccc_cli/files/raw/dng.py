@@ -1,106 +1,173 @@
-"""What LibRaw does not tell about RAW files that are laid out as TIFF."""
+"""Read a DNG: tifffile decodes it, in half of LibRaw's time and in forms that LibRaw lacks."""
 
-from dataclasses import dataclass
+import contextlib
+import math
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+import tifffile
 
-from ...color.camera import DAYLIGHT_KELVIN, CameraColor, is_believable
 from ...core.arrays import Array
 from ...core.errors import CccError
+from ...develop.tiles import thread_count
+from ..metadata.directories import Directory, Structure
+from ..metadata.read import Metadata
+from ..origin import Origin
+from ..photo import ReadOptions, check_size
+from .bad_sites import mend
+from .containers import CUT_SHORT, MONOCHROME, UNDECODABLE
+from .dng_color import dng_origin
+from .dng_levels import DngCorrections, read_levels
+from .dng_tags import OPCODE_LISTS, Tag, Tags
+from .frame import Frame
+from .opcodes import OpcodeList, Stage, read_opcodes
 
-CUT_SHORT = "the file is cut short; copy it from the card again"
-_RAW_PHOTOMETRICS = (32803, 34892)  # mosaic, linear raw
+_MOSAIC, _LINEAR = 32803, 34892
 _JPEG_XL = 52546
-# The temperatures that the DNG SDK gives to EXIF's light source codes.
-_LIGHT_KELVINS = {
-    1: 5500,
-    2: 4150,
-    3: 2850,
-    4: 5500,
-    9: 5500,
-    10: 6500,
-    11: 7500,
-    12: 6400,
-    13: 5050,
-    14: 4150,
-    15: 3525,
-    16: 2925,
-    17: 2850,
-    18: 5500,
-    19: 6500,
-    20: 5500,
-    21: 6500,
-    22: 7500,
-    23: 5000,
-    24: 3200,
-}
-_RW2_MAGIC = b"IIU\0"
-_RW2_WIDTH, _RW2_HEIGHT, _RW2_FORMAT, _RW2_OFFSET = 0x02, 0x03, 0x2D, 0x118
+_LARGEST_PATTERN = 8
+_WIDEST_PIXEL = 4.0
 
 
-@dataclass(frozen=True)
-class DngFacts:
-    color: CameraColor | None
-    model: str
-    is_jpeg_xl: bool
-
-
-def inspect_container(path: Path, magic: bytes) -> DngFacts | None:
-    """Refuse a cut file that LibRaw would decode without complaint, and describe a DNG."""
-    if magic[:4] != _RW2_MAGIC and path.suffix.lower() not in (".dng", ".tif", ".tiff"):
-        return None
-    import tifffile
-
-    try:
-        with tifffile.TiffFile(path) as tiff:
-            first, size = tiff.pages.first, tiff.filehandle.size
-            if magic[:4] == _RW2_MAGIC:
-                _check_rw2(first.tags, size)
-            return _describe_dng(first, size) if "DNGVersion" in first.tags else None
-    except CccError:
-        raise
-    except Exception:  # LibRaw has the last word on a layout that tifffile cannot follow
-        return None
-
-
-def _check_rw2(tags: Any, size: int) -> None:
-    # Up to format 7, sixteen bytes hold at most fourteen pixels.
-    pixels = tags.valueof(_RW2_WIDTH, 0) * tags.valueof(_RW2_HEIGHT, 0)
-    if tags.valueof(_RW2_FORMAT, 0) <= 7 and tags.valueof(_RW2_OFFSET, 0) + pixels * 1.12 > size:
-        raise CccError(CUT_SHORT)
-
-
-def _describe_dng(first: Any, size: int) -> DngFacts:
-    pages = [p for p in (first, *(first.pages or ())) if p.photometric in _RAW_PHOTOMETRICS]
-    main = [page for page in pages if not page.is_reduced]
-    for page in main:
-        if max(map(sum, zip(page.dataoffsets, page.databytecounts, strict=True))) > size:
+def read_dng(path: Path, metadata: Metadata, options: ReadOptions) -> tuple[Frame, Origin] | None:
+    """None for what is left to LibRaw: four colors, staggered mosaics, and broken structure."""
+    with open(path, "rb") as stream:
+        try:
+            tiff = tifffile.TiffFile(stream)
+            page = _main_page(tiff)
+        except Exception:  # tifffile has no one error for a layout that it cannot follow
+            return None
+        structure = Structure(stream)
+        own = Directory(structure, page.offset)
+        tags, shared = Tags(own), Tags(structure.first(), own)
+        check_size(page.imagelength, page.imagewidth)
+        if max(map(sum, zip(page.dataoffsets, page.databytecounts, strict=False)), default=0) > (
+            tiff.filehandle.size
+        ):
             raise CccError(CUT_SHORT)
-    return DngFacts(
-        color=_calibrations(first.tags),
-        model=str(first.tags.valueof("UniqueCameraModel", "")),
-        is_jpeg_xl=any(page.compression == _JPEG_XL for page in main),
+        if page.photometric == _LINEAR and page.samplesperpixel == 1:
+            raise CccError(MONOCHROME)
+        pattern = _pattern(tags) if page.photometric == _MOSAIC else None
+        is_known = page.samplesperpixel == (3 if pattern is None else 1)
+        stored = _decode(page) if is_known else None
+        if stored is None:
+            return None
+        stored = _deinterleaved(stored, tags)
+        default_white = 1.0 if stored.dtype.kind == "f" else 2.0**page.bitspersample - 1
+        # Most of these tags belong in the picture's own directory, but some writers use the first.
+        frame, notes = _frame(stored, pattern, Tags(own, structure.first()), default_white, options)
+        orientation = int(shared.number(Tag.ORIENTATION, 1))
+        if not metadata.camera and (name := shared.text(50708).decode("utf-8", "replace")):  # type: ignore[arg-type]
+            metadata = replace(metadata, tags={**metadata.tags, "Model": name})
+        origin = dng_origin(shared, metadata, stored.shape)
+    frame = replace(frame, orientation=orientation if 1 <= orientation <= 8 else 1)
+    return frame, replace(origin, notes=(*origin.notes, *dict.fromkeys(notes)))
+
+
+def _main_page(tiff: tifffile.TiffFile) -> tifffile.TiffPage:
+    """The sensor's data, and no preview, mask, depth map or enhanced copy."""
+    first = tiff.pages.first
+    for candidates in ((first, *(first.pages or ())), tiff.pages):
+        pages = [page.aspage() for page in candidates]
+        main = [p for p in pages if p.photometric in (_MOSAIC, _LINEAR) and not p.subfiletype]
+        if main:
+            return max(main, key=lambda page: page.imagewidth * page.imagelength)
+    raise LookupError("no picture")
+
+
+def _pattern(tags: Tags) -> Array | None:
+    """The mosaic's least square cell, if it is of red, green and blue on a plain grid."""
+    high, wide = tags.shaped(Tag.CFA_SHAPE, (2, 2)).clip(1, _LARGEST_PATTERN).astype(int)
+    cell = tags.shaped(Tag.CFA_PATTERN, np.zeros((high, wide))).astype(int)
+    planes = tags.numbers(Tag.CFA_PLANE_COLOR).tolist() or [0, 1, 2]
+    if planes != [0, 1, 2] or set(cell.flat) != {0, 1, 2} or tags.number(Tag.CFA_LAYOUT, 1) != 1:
+        return None
+    side = math.lcm(high, wide)
+    square = np.tile(cell, (side // high, side // wide))
+    is_bayer = side % 2 == 0 and np.array_equal(square, np.tile(square[:2, :2], (side // 2,) * 2))
+    return square[:2, :2] if is_bayer else square
+
+
+def _decode(page: tifffile.TiffPage) -> Array | None:
+    """Values (height, width) or (height, width, 3). None if the codec does not know their form."""
+    if not all(page.databytecounts):  # tifffile would fill the gap with black
+        raise CccError(UNDECODABLE)
+    try:
+        stored: Array = page.asarray(maxworkers=thread_count())
+        if page.axes == "SYX":
+            stored = np.moveaxis(stored, 0, -1)
+    except MemoryError:
+        raise
+    except Exception as error:  # each codec has its own
+        if page.compression == _JPEG_XL or _starts_well(page):
+            raise CccError(UNDECODABLE) from error
+        return None
+    return stored if stored.shape[:2] == (page.imagelength, page.imagewidth) else None
+
+
+def _starts_well(page: tifffile.TiffPage) -> bool:
+    with contextlib.suppress(Exception):
+        return next(page.segments(maxworkers=1))[0] is not None
+    return False
+
+
+def _deinterleaved(stored: Array, tags: Tags) -> Array:
+    """Lossy codecs get each site of the mosaic as a block of its own; put the lines back."""
+    for axis, tag in enumerate((Tag.ROW_INTERLEAVE, Tag.COLUMN_INTERLEAVE)):
+        factor, length = int(tags.number(tag, 1)), stored.shape[axis]
+        if 1 < factor < length:
+            stored_lines = np.argsort(np.arange(length) % factor, kind="stable")
+            stored = stored.take(np.argsort(stored_lines), axis)
+    return stored
+
+
+def _frame(
+    stored: Array, pattern: Array | None, tags: Tags, default_white: float, options: ReadOptions
+) -> tuple[Frame, list[str]]:
+    area = tags.shaped(Tag.ACTIVE_AREA, (0, 0, *stored.shape[:2]))
+    active, margin = _cut(stored, area[:2], area[2:] - area[:2])
+    # Unlike an area, these two state the horizontal first.
+    size = tags.shaped(Tag.CROP_SIZE, active.shape[1::-1])[::-1]
+    counts, crop = _cut(active, tags.shaped(Tag.CROP_ORIGIN, (0, 0))[::-1], size)
+    across, down = tags.shaped(Tag.DEFAULT_SCALE, (1, 1))
+    is_sound = down > 0 and 1 / _WIDEST_PIXEL <= across / down <= _WIDEST_PIXEL
+    aspect = float(across / down) if is_sound else 1.0
+
+    on_stored = Stage(stored.shape[:2], stored.dtype.kind != "f", aspect)
+    stages = (on_stored, *[Stage(active.shape[:2], False, aspect)] * 2)
+    lists = list(map(read_opcodes, map(tags.data, OPCODE_LISTS), stages))
+    period, planes = (1, 3) if pattern is None else (len(pattern), 1)
+    if pattern is not None:
+        _mend_bad_sites(stored, lists[0], period)
+        pattern = np.roll(pattern, (-crop[0], -crop[1]), axis=(0, 1))
+
+    levels = read_levels(tags, active.shape[:2], planes, default_white, options)
+    opcodes = [found.opcodes for found in lists]
+    if levels.fit_sites(period) and not any(opcodes):
+        rows, columns = (np.arange(period) + start for start in crop)
+        cells = [levels.black_at(rows, columns, plane) for plane in range(planes)]
+        black = np.ravel([np.broadcast_to(cell, (period, period)) for cell in cells])
+        frame = Frame(counts, pattern, black.astype(np.float64), float(levels.white[0]))
+    else:
+        corrections = DngCorrections(levels, opcodes, margin, crop)
+        frame = Frame(counts, pattern, np.zeros(period**2 * planes), 1.0, corrections=corrections)
+    return replace(frame, pixel_aspect=aspect), [note for found in lists for note in found.notes]
+
+
+def _cut(values: Array, corner: Array, size: Array) -> tuple[Array, tuple[int, int]]:
+    """The part that a box covers, and its corner. A box that covers nothing is ignored."""
+    (top, left), (high, wide) = (
+        np.floor(p + 0.5).clip(0, 2**31).astype(int) for p in (corner, size)
     )
+    part = values[top : top + high, left : left + wide]
+    return (part, (int(top), int(left))) if part.size else (values, (0, 0))
 
 
-def _numbers(tags: Any, name: str, default: Array) -> Array:
-    if name not in tags:
-        return default
-    values = np.array(tags[name].value, dtype=np.float64).ravel()
-    if tags[name].dtype in (5, 10):  # rationals
-        values = values[::2] / np.where(values[1::2] == 0, np.inf, values[1::2])
-    return values.reshape(default.shape) if values.size == default.size else default
-
-
-def _calibrations(tags: Any) -> CameraColor | None:
-    balance = _numbers(tags, "AnalogBalance", np.ones(3))
-    found: dict[float, Array] = {}
-    for index in (1, 2):
-        matrix = _numbers(tags, f"ColorMatrix{index}", np.zeros((3, 3)))
-        matrix = balance[:, None] * _numbers(tags, f"CameraCalibration{index}", np.eye(3)) @ matrix
-        if is_believable(matrix):
-            light = tags.valueof(f"CalibrationIlluminant{index}")
-            found.setdefault(_LIGHT_KELVINS.get(light, DAYLIGHT_KELVIN), matrix)
-    return CameraColor(tuple(found.items())) if found else None
+def _mend_bad_sites(stored: Array, found: OpcodeList, period: int) -> None:
+    if found.bad_values or found.bad_boxes:
+        is_bad = np.zeros(stored.shape, bool)
+        for value in found.bad_values:
+            is_bad |= stored == value
+        for top, left, bottom, right in found.bad_boxes:
+            is_bad[top:bottom, left:right] = True
+        mend(stored, is_bad, period)

@@ -2,7 +2,9 @@
 
 import contextlib
 import ctypes
+import io
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +15,11 @@ from ...core.arrays import Array
 from ...core.errors import CccError
 from ..photo import check_size
 from ..tables.text import is_utf8
-from .dng import CUT_SHORT, DngFacts
+from .bare_dng import bare_dng
+from .containers import CUT_SHORT, MONOCHROME, UNDECODABLE
+
+FULL_SCALE = 65535
+_X_TRANS_TILE = 512
 
 
 def unpack(path: Path) -> rawpy.RawPy:
@@ -21,35 +27,73 @@ def unpack(path: Path) -> rawpy.RawPy:
         raw = rawpy.imread(str(path) if is_utf8(str(path)) else stream)
     check_size(raw.sizes.height, raw.sizes.width)
     if raw.num_colors < 3:
-        raise CccError("a monochrome picture has no white balance")
+        raise CccError(MONOCHROME)
     raw.unpack()
     return raw
 
 
 @contextlib.contextmanager
-def errors_explained(dng: DngFacts | None) -> Iterator[None]:
+def errors_explained(excuse: str | None = None) -> Iterator[None]:
+    """`excuse` names a kind of file that LibRaw is expected to fail on."""
     try:
         yield
     except rawpy.LibRawError as error:
-        if dng and dng.is_jpeg_xl:
-            cause = "LibRaw cannot decode JPEG XL; save the DNG with lossless JPEG compression"
+        if isinstance(error, rawpy.LibRawUnsufficientMemoryError):
+            cause = "out of memory"
+        elif excuse:
+            cause = excuse
         elif isinstance(error, rawpy.LibRawFileUnsupportedError):
-            cause = "not a picture that ccc reads (RAW, TIFF or PNG), or a damaged one"
+            cause = "not a picture that ccc reads, or a damaged one"
         elif isinstance(error, rawpy.LibRawIOError):
             cause = CUT_SHORT
         elif isinstance(error, rawpy.LibRawTooBigError):
             cause = "the picture is over LibRaw's size limit"
-        elif isinstance(error, rawpy.LibRawUnsufficientMemoryError):
-            cause = "out of memory"
         else:
-            cause = "its RAW data is damaged, or in a form that LibRaw cannot decode"
+            cause = UNDECODABLE
         raise CccError(cause) from error
 
 
-def return_freed_memory() -> None:
-    """Workers keep freed blocks for reuse, but a float picture and LibRaw cannot share theirs."""
-    with contextlib.suppress(AttributeError, OSError, TypeError):  # only glibc keeps them
-        ctypes.CDLL(None).malloc_trim(0)
+def interpolate(
+    raw: rawpy.RawPy,
+    black: float | None,
+    method: str,
+    half_size: bool,
+    gains: Array,
+    span: float,
+) -> Array:
+    """Demosaic to uint16, as stored but with square pixels. `gains` (colors,) are at most 1.
+
+    `span` counts above black become `FULL_SCALE` times the gain.
+    """
+    pattern, sizes = raw.raw_pattern, raw.sizes
+    is_x_trans = pattern is not None and len(pattern) == 6
+    # For X-Trans, PPG selects one pass of Markesteijn's method, and AHD three.
+    is_quick = method == "ppg" or (is_x_trans and method == "auto")
+    algorithm = rawpy.DemosaicAlgorithm.PPG if is_quick else rawpy.DemosaicAlgorithm.AHD
+    if is_x_trans and min(sizes.height, sizes.width) < _X_TRANS_TILE:  # which it would refuse
+        algorithm = rawpy.DemosaicAlgorithm.VNG
+    with errors_explained(), raw:
+        return raw.postprocess(
+            demosaic_algorithm=algorithm,
+            half_size=half_size,
+            user_wb=[*gains.tolist(), float(gains[1])][:4],
+            highlight_mode=rawpy.HighlightMode.Ignore,  # so the largest gain is 1: nothing clips
+            user_black=None if black is None else round(black),
+            user_cblack=None if black is None else [0] * 4,
+            user_sat=round(span),  # LibRaw counts it from black
+            adjust_maximum_thr=0,  # or the exposure would depend on the picture
+            no_auto_bright=True,
+            output_color=rawpy.ColorSpace.raw,
+            gamma=(1, 1),
+            user_flip=0,
+            output_bps=16,
+        )
+
+
+def open_bytes(file: bytearray) -> rawpy.RawPy:
+    raw = rawpy.imread(io.BytesIO(file))
+    raw.unpack()
+    return raw
 
 
 def _unscaled(raw: rawpy.RawPy, space: rawpy.ColorSpace) -> Array:
@@ -65,26 +109,53 @@ def _unscaled(raw: rawpy.RawPy, space: rawpy.ColorSpace) -> Array:
 
 
 def developed_counts(raw: rawpy.RawPy) -> Array:
-    """Sensor counts (height, width, 3) at half size, for Fujifilm's diagonal mosaics."""
+    """Sensor counts (height, width, 3) at half size, where LibRaw's own cannot be sampled."""
     black = np.array(raw.black_level_per_channel[:3], np.uint16)
-    return _unscaled(raw, rawpy.ColorSpace.raw) + black
+    return np.minimum(_unscaled(raw, rawpy.ColorSpace.raw), FULL_SCALE - black) + black
 
 
-def implied_matrix(path: Path) -> Array:
-    """The XYZ-to-camera matrix behind LibRaw's rendering of a file that states none.
+def built_in_matrix(raw: rawpy.RawPy) -> Array | None:
+    """From balanced RGB to linear sRGB, as LibRaw renders a file for which it states no matrix.
 
     For some old cameras it has one built in, as do the other heirs of dcraw.
     """
-    with errors_explained(None), unpack(path) as raw:
-        daylight = np.array(raw.daylight_whitebalance[:3])
-        camera, srgb = (
-            _unscaled(raw, space)[::4, ::4].reshape(-1, 3) + 0.5  # LibRaw rounds down
-            for space in (rawpy.ColorSpace.raw, rawpy.ColorSpace.sRGB)
-        )
+    camera, srgb = (
+        _unscaled(raw, space)[::4, ::4].reshape(-1, 3) + 0.5  # LibRaw rounds down
+        for space in (rawpy.ColorSpace.raw, rawpy.ColorSpace.sRGB)
+    )
     if np.array_equal(camera, srgb):
-        to_camera = np.eye(3)
-    else:
-        unclipped = (srgb.min(axis=1) > 1) & (srgb.max(axis=1) < 65535)
-        to_camera = np.linalg.pinv(np.linalg.lstsq(camera[unclipped] - 0.5, srgb[unclipped])[0].T)
+        return None
+    unclipped = (srgb.min(axis=1) > 1) & (srgb.max(axis=1) < FULL_SCALE)
+    return np.linalg.lstsq(camera[unclipped] - 0.5, srgb[unclipped])[0].T
+
+
+def implied_matrix(path: Path) -> Array:
+    """The XYZ-to-camera matrix behind LibRaw's rendering of a file that states none."""
+    with errors_explained(), unpack(path) as raw:
+        daylight, to_srgb = np.array(raw.daylight_whitebalance[:3]), built_in_matrix(raw)
+    to_camera = np.eye(3) if to_srgb is None else np.linalg.pinv(to_srgb)
     matrix: Array = to_camera / np.where(daylight > 0, daylight, 1)[:, None] @ XYZ_TO_SRGB
     return matrix
+
+
+@cache
+def table_matrix(make: str, model: str) -> Array | None:
+    """The XYZ-to-camera matrix that LibRaw's table gives to this name, if only by a prefix."""
+    file, _ = bare_dng((32, 32), np.array([[0, 1], [1, 2]]), make, model)
+    with contextlib.suppress(rawpy.LibRawError), open_bytes(file) as raw:
+        matrix = raw.rgb_xyz_matrix[:3].astype(np.float64)
+        return matrix if matrix.any() else None
+    return None
+
+
+def supported_cameras() -> list[str]:
+    """LibRaw's own list, such as "Nikon Z 6 II". Empty if its library cannot be reached."""
+    folder = Path(rawpy.__file__).parent
+    # Outside Windows, a symbol is also found through the module that links to its library.
+    for path in (*folder.glob("raw_r*.dll"), *folder.glob("_rawpy*.so")):
+        with contextlib.suppress(OSError, AttributeError):
+            library = ctypes.CDLL(str(path))
+            library.libraw_cameraList.restype = ctypes.POINTER(ctypes.c_char_p)
+            names = library.libraw_cameraList()[: library.libraw_cameraCount()]
+            return [name.decode("ascii", "replace") for name in names]
+    return []

@@ -1,32 +1,34 @@
 """From a sensor's counts to a small linear picture, without demosaicing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...core.arrays import Array, Mask
 from ...core.errors import CccError
 from ...core.sampling import CLIP_FRACTION, Shape, fit_within, spread_indices, taps_between
+from .frame import Corrections, Frame, Sites
 
 _MOST_TAPS = 2
-# Below this share of the sensor's range, what is left is read noise.
-_BLACK_FRAME = 1e-3
+# Below these shares of the range, what is left is read noise.
+_BLACK_FRAME, _DEEP_BLACK_FRAME = 1e-3, 1e-7
+_OVER_RANGE = 1.5  # of white; lossy compression overshoots by less
 
 
 @dataclass(frozen=True)
 class Samples:
-    """Counts from a grid of whole mosaic cells, with `taps` x `taps` cells for each pixel."""
+    """Linear counts from a grid of whole mosaic cells, with `taps` x `taps` cells a pixel."""
 
     planes: list[Array]  # one (height * taps, width * taps) plane for each site of the cell
-    colors: list[int]  # LibRaw's color index of each site
+    sites: list[Sites]
     taps: int
 
 
 @dataclass(frozen=True)
 class Levels:
-    black: Array  # (4,), by color index
+    black: Array  # for each site
     white: float  # sets the exposure, so it never depends on the picture if that can be helped
-    clip: float  # where this picture's highlights really end; at most `white`
+    clip: float  # where this picture's highlights really end; above `white` only in floats
 
     @property
     def span(self) -> float:
@@ -38,6 +40,36 @@ class Levels:
         return (self.clip - float(self.black.max())) / self.span
 
 
+def sample(frame: Frame, side: int) -> Samples:
+    counts, pattern = frame.counts, frame.pattern
+    period = 1 if pattern is None else len(pattern)
+    if min(counts.shape[:2]) < period:
+        raise CccError("the picture is smaller than one cell of its mosaic")
+    rows, columns, taps = _grid((counts.shape[0] // period, counts.shape[1] // period), side)
+    if pattern is None:
+        picked = counts[rows[:, None], columns]
+        planes = [picked[..., color] for color in range(frame.colors)]
+        sites = [Sites(rows, columns, color) for color in range(frame.colors)]
+    else:
+        rows, columns = rows * period, columns * period
+        lines = (counts[rows + y] for y in range(period))
+        planes = [line.take(columns + x, axis=1) for line in lines for x in range(period)]
+        sites = [Sites(rows + y, columns + x, int(c)) for (y, x), c in np.ndenumerate(pattern)]
+    if frame.corrections:
+        planes = list(map(frame.corrections.linearize, planes, sites))
+    elif frame.is_deep:
+        planes = [finite(plane) for plane in planes]
+    return Samples(planes, sites, taps)
+
+
+def finite(counts: Array) -> Array:
+    """A float32 copy, in which infinity is the largest half float and NaN is 0."""
+    floats = counts.astype(np.float32)
+    if counts.dtype.kind == "f":
+        np.nan_to_num(floats, copy=False, posinf=float(np.finfo(np.float16).max), neginf=0)
+    return floats
+
+
 def _grid(cells: Shape, side: int) -> tuple[Array, Array, int]:
     shape = fit_within(cells, side)
     taps = taps_between(cells, shape, _MOST_TAPS)
@@ -45,22 +77,18 @@ def _grid(cells: Shape, side: int) -> tuple[Array, Array, int]:
     return rows, columns, taps
 
 
-def sample_mosaic(mosaic: Array, pattern: Array, side: int) -> Samples:
-    period = len(pattern)
-    rows, columns, taps = _grid((mosaic.shape[0] // period, mosaic.shape[1] // period), side)
-    lines = (mosaic[rows * period + y] for y in range(period))
-    planes = [line.take(columns * period + x, axis=1) for line in lines for x in range(period)]
-    return Samples(planes, pattern.ravel().tolist(), taps)
+def find_levels(frame: Frame, samples: Samples) -> tuple[Levels, tuple[str, ...]]:
+    """The stated levels as far as the counts bear them out, and a note where they do not."""
+    black, white, notes = float(frame.black.max()), frame.white, []
+    if frame.counts.dtype.kind == "f":
+        if max(plane.max() for plane in samples.planes) > _OVER_RANGE * white:
+            return Levels(frame.black, white, np.inf), ()  # a merged exposure never clipped
+    elif not frame.corrections and (white := _true_white(samples, white)) != frame.white:
+        notes.append(f"its white level of {frame.white:g} is wrong; used {white:.0f}")
+    return Levels(frame.black, white, _find_clip(samples, black, white)), tuple(notes)
 
 
-def sample_stack(stack: Array, colors: int, side: int) -> Samples:
-    """Sample a file that has every color at every pixel."""
-    rows, columns, taps = _grid(stack.shape[:2], side)
-    picked = stack[rows[:, None], columns]
-    return Samples([picked[..., color] for color in range(colors)], list(range(colors)), taps)
-
-
-def true_white(samples: Samples, stated: float) -> float:
+def _true_white(samples: Samples, stated: float) -> float:
     """The stated white level, or the data's bit depth if the data plainly exceeds it."""
     plane = samples.planes[0]
     if np.count_nonzero(plane > 2 * stated) < 0.1 * plane.size:
@@ -68,7 +96,7 @@ def true_white(samples: Samples, stated: float) -> float:
     return float(2 ** max(int(p.max()) for p in samples.planes).bit_length() - 1)
 
 
-def find_clip(samples: Samples, black: float, white: float) -> float:
+def _find_clip(samples: Samples, black: float, white: float) -> float:
     """The level at which the sensor saturated: `white`, unless the counts pile up below it.
 
     An even patch piles up too. It is told apart by its colors, which end at different levels,
@@ -76,10 +104,12 @@ def find_clip(samples: Samples, black: float, white: float) -> float:
     """
     floor = black + 0.4 * (white - black)
     piles = []
-    for color in {1 if color == 3 else color for color in samples.colors}:
-        sites = zip(samples.planes, samples.colors, strict=True)
-        planes = [plane for plane, index in sites if (1 if index == 3 else index) == color]
-        bright = np.concatenate([plane[plane > int(floor)] for plane in planes])
+    if samples.planes[0].dtype.kind != "f":
+        floor = int(floor)  # or every count would be converted
+    for color in {sites.color for sites in samples.sites}:
+        pairs = zip(samples.planes, samples.sites, strict=True)
+        planes = [plane for plane, sites in pairs if sites.color == color]
+        bright = np.concatenate([plane[plane > floor] for plane in planes])
         hot_pixels = 8 + len(planes) * planes[0].size // 50_000
         if len(bright) < 3 * hot_pixels:
             continue
@@ -91,28 +121,47 @@ def find_clip(samples: Samples, black: float, white: float) -> float:
     levels = [
         level
         for level, has_ramp in piles
-        if has_ramp or sum(abs(other / level - 1) < 0.03 for other, _ in piles) == 3
+        if has_ramp or sum(abs(other / level - 1) < 0.03 for other, _ in piles) >= 3
     ]
     return min([white, *(level for level in levels if level < 0.995 * white)])
 
 
-def linear_pixels(samples: Samples, levels: Levels, colors: int) -> tuple[Array, Mask]:
-    """Average the samples into (height, width, colors) with white at 1, and mark the unclipped."""
-    taps = samples.taps
+def linear_pixels(
+    samples: Samples, levels: Levels, corrections: Corrections | None
+) -> tuple[Array, Mask]:
+    """Average the samples into (height, width, colors) with white at 1, and mark the unclipped.
+
+    The samples are used up.
+    """
+    taps, colors = samples.taps, 1 + max(sites.color for sites in samples.sites)
     shape = (samples.planes[0].shape[0] // taps, samples.planes[0].shape[1] // taps)
-    sums, counts = np.zeros((colors, *shape), np.float32), np.zeros((colors, 1, 1), np.float32)
-    peak = np.zeros(shape, np.uint16)
-    for plane, index in zip(samples.planes, samples.colors, strict=True):
-        color = index if index < colors else 1  # a Bayer cell's second green
+    peak = np.zeros(shape, samples.planes[0].dtype)
+    for plane in samples.planes:
         for y, x in np.ndindex(taps, taps):
-            sums[color] += plane[y::taps, x::taps]
             np.maximum(peak, plane[y::taps, x::taps], out=peak)
-        sums[color] -= taps * taps * levels.black[index]
-        counts[color] += taps * taps
+    if corrections:  # after the peaks: a corner that is lifted past white has not clipped
+        samples = replace(
+            samples, planes=list(map(corrections.shade, samples.planes, samples.sites))
+        )
+    sums, counts = np.zeros((colors, *shape), np.float32), np.zeros((colors, 1, 1), np.float32)
+    for plane, sites, black in zip(samples.planes, samples.sites, levels.black, strict=True):
+        for y, x in np.ndindex(taps, taps):
+            sums[sites.color] += plane[y::taps, x::taps]
+        sums[sites.color] -= taps * taps * black
+        counts[sites.color] += taps * taps
     pixels = np.stack(list(sums / (np.maximum(counts, 1) * np.float32(levels.span))), axis=-1)
-    if np.count_nonzero(pixels > _BLACK_FRAME) < 0.001 * pixels.size:
+    return pixels, peak < levels.black.max() + CLIP_FRACTION * levels.span * levels.ceiling
+
+
+def refuse_black(pixels: Array, frame: Frame, baseline_exposure: float) -> None:
+    floor = _DEEP_BLACK_FRAME if frame.is_deep else _BLACK_FRAME / 2 ** max(baseline_exposure, 0)
+    if np.count_nonzero(pixels > floor) < 0.001 * pixels.size:
         raise CccError(
             "no usable pixels: the picture is black; "
             "if its levels are misstated, give --black-level and --white-level"
         )
-    return pixels, peak < levels.clip - (1 - CLIP_FRACTION) * levels.span * levels.ceiling
+
+
+def check_levels(black: float, white: float) -> None:
+    if white <= black:
+        raise CccError(f"its white level ({white:g}) is not above its black ({black:g})")

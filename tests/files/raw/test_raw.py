@@ -7,7 +7,7 @@ import tifffile
 
 from ccc_cli.color.icc import profile_to_space
 from ccc_cli.color.spaces import XYZ_TO_SRGB
-from ccc_cli.files.photo import turn_upright
+from ccc_cli.develop.orientation import turn_upright
 from ccc_cli.files.raw.libraw import developed_counts
 from tests.support import (
     CARD,

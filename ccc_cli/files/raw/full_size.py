@@ -1,0 +1,152 @@
+"""From a frame to the picture that `develop` takes: a Bayer mosaic, or a stack of colors."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...develop.picture import Picture
+from ..origin import Origin
+from ..rendering import RenderOptions
+from . import libraw
+from .bare_dng import bare_dng
+from .frame import Corrections, Frame, Sites, square_shape
+from .libraw import FULL_SCALE
+from .sensor import Levels, finite
+
+_BAND = 192  # rows at a time, so that they stay in the cache
+_LEAST_FOR_LIBRAW = 22  # pixels a side
+
+
+def full_picture(
+    frame: Frame, levels: Levels, origin: Origin, light: Array, options: RenderOptions
+) -> Picture:
+    """`light` (3,) is in the stored counts' RGB. The frame is used up."""
+    sensed = light if frame.srgb_to_sensor is None else frame.srgb_to_sensor @ light
+    # A gray edge is demosaiced best when its colors are equal. What `exact` divides must not
+    # depend on the light.
+    is_balanced = not options.exact and sensed.min() > 0
+    gains = sensed.min() / sensed if is_balanced else np.ones(frame.colors)
+    picture = Picture(
+        frame.counts,
+        levels.span,
+        levels.black,
+        levels.ceiling,
+        frame.pattern,
+        orientation=frame.orientation,
+        to_srgb=origin.to_srgb,
+        to_sensor=frame.srgb_to_sensor,
+        baseline_exposure=origin.baseline_exposure,
+    )
+    if frame.interpolate:
+        stack = frame.interpolate(options.demosaic, options.half_size, gains, levels.span)
+        return replace(picture, pixels=stack, span=FULL_SCALE * gains, black=0.0, pattern=None)
+    if frame.corrections:
+        pixels = _corrected(frame, frame.corrections)
+        picture = replace(
+            picture, pixels=pixels, span=1 if pixels.dtype.kind == "f" else FULL_SCALE
+        )
+    is_ours = options.demosaic == "auto" or options.half_size
+    is_square = square_shape(frame.counts.shape[:2], frame.pixel_aspect) == frame.counts.shape[:2]
+    if frame.pattern is not None and not (is_ours and is_square and _is_bayer(frame.pattern)):
+        picture = _demosaiced(picture, frame.pattern, gains, frame.is_deep, origin, options)
+    if is_square:
+        return picture
+    return replace(picture, pixels=_stretched(picture.pixels, frame.pixel_aspect))
+
+
+def _is_bayer(pattern: Array) -> bool:
+    greens = np.flatnonzero(pattern == 1).tolist()
+    return len(pattern) == 2 and greens in ([0, 3], [1, 2])
+
+
+def _is_x_trans(pattern: Array) -> bool:
+    return len(pattern) == 6 and np.bincount(pattern.ravel()).tolist() == [8, 20, 8]
+
+
+def _corrected(frame: Frame, corrections: Corrections) -> Array:
+    """Float32 with white at 1. A stack of integers, too large for that, stays at sixteen bits."""
+    counts, pattern = frame.counts, frame.pattern
+    dtype = np.uint16 if pattern is None and not frame.is_deep else np.float32
+    pixels = counts if counts.dtype == dtype else np.empty(counts.shape, dtype)
+    period, (height, width) = 1 if pattern is None else len(pattern), counts.shape[:2]
+    cell = [((0, 0), color) for color in range(3)] if pattern is None else np.ndenumerate(pattern)
+    for (y, x), color in cell:
+        for top in range(y, height, _BAND * period):
+            place = np.s_[top : top + _BAND * period : period, x::period]
+            sites = Sites(np.arange(height)[place[0]], np.arange(width)[place[1]], int(color))
+            index = (*place, color) if pattern is None else place
+            linear = corrections.shade(corrections.linearize(counts[index], sites), sites)
+            pixels[index] = linear if dtype == np.float32 else _codes(linear)
+    return pixels
+
+
+def _codes(linear: Array) -> Array:
+    codes: Array = (linear * np.float32(FULL_SCALE) + np.float32(0.5)).clip(0, FULL_SCALE)
+    return codes
+
+
+def _demosaiced(
+    picture: Picture,
+    pattern: Array,
+    gains: Array,
+    is_deep: bool,
+    origin: Origin,
+    options: RenderOptions,
+) -> Picture:
+    """By LibRaw, which is handed the corrected and balanced mosaic in sixteen bits."""
+    mosaic, period = picture.pixels, len(pattern)
+    black = np.broadcast_to(picture.black, pattern.size).reshape(pattern.shape)
+    planes = {
+        site: mosaic[site[0] :: period, site[1] :: period] for site in np.ndindex(pattern.shape)
+    }
+    top = float(np.max(picture.span))
+    if mosaic.dtype.kind == "f":  # a gain map or a merged exposure reaches past white
+        top = max(top, *(float(finite(plane).max()) for plane in planes.values()))
+    matrix = origin.color.matrix if origin.color else None  # AHD compares colors in CIELAB
+    file, codes = bare_dng(mosaic.shape, pattern, "ccc", "mosaic", matrix)
+    for (y, x), plane in planes.items():
+        linear = finite(plane)
+        linear -= np.float32(black[y, x])
+        linear *= np.float32(gains[pattern[y, x]] / top)
+        # As cube roots, sixteen bits resolve 1% at twenty stops under the top.
+        codes[y::period, x::period] = _codes(np.cbrt(linear) if is_deep else linear)
+    if (_is_bayer(pattern) or _is_x_trans(pattern)) and min(mosaic.shape) >= _LEAST_FOR_LIBRAW:
+        with libraw.errors_explained():
+            raw = libraw.open_bytes(file)
+        del file, codes
+        how = (options.demosaic, options.half_size, np.ones(3), FULL_SCALE)
+        stack = libraw.interpolate(raw, None, *how)
+    else:
+        step = 2 if options.half_size else 1
+        stack = _averaged(codes, pattern)[::step, ::step]
+    span = gains * (np.max(picture.span) / top * FULL_SCALE ** (3.0 if is_deep else 1.0))
+    if is_deep:
+        stack = np.power(stack, 3, dtype=np.float32)
+    return replace(picture, pixels=stack, span=span, black=0.0, pattern=None)
+
+
+def _averaged(mosaic: Array, pattern: Array) -> Array:
+    """Each color from its nearest sites, for patterns that nothing else knows, as Quad Bayer."""
+    from scipy.ndimage import gaussian_filter
+
+    height, width = mosaic.shape
+    period = len(pattern)
+    colors = pattern.astype(np.uint8)[np.arange(height) % period][:, np.arange(width) % period]
+    stack = np.empty((height, width, 3), np.uint16)
+    for color in range(3):
+        weights = (colors == color).astype(np.float32)
+        sums, shares = (gaussian_filter(plane, period / 4) for plane in (mosaic * weights, weights))
+        stack[..., color] = (sums / shares.clip(1e-9, 1) + 0.5).clip(0, FULL_SCALE)
+    return stack
+
+
+def _stretched(stack: Array, pixel_aspect: float) -> Array:
+    axis = int(pixel_aspect > 1)
+    length, wanted = stack.shape[axis], square_shape(stack.shape[:2], pixel_aspect)[axis]
+    places = ((np.arange(wanted) + 0.5) * length / wanted - 0.5).clip(0, length - 1)
+    before = places.astype(np.intp)
+    shares = (places - before).astype(np.float32).reshape(-1, *[1] * (2 - axis))
+    stretched: Array = stack.take(before, axis) * (1 - shares)
+    stretched += stack.take(before + 1, axis, mode="clip") * shares
+    return stretched
