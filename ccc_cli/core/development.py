@@ -11,6 +11,7 @@ import numpy as np
 from .arrays import Array
 from .chroma import unit
 from .reference import XYZ_TO_REFERENCE
+from .sampling import brightest
 
 # The curve y = (1 + k) x ** p / (x ** p + k): contrast in the shadows, and a long shoulder.
 _POWER, _KNEE = 1.4, 0.15
@@ -19,6 +20,7 @@ _SLOPE_AT_WHITE = _POWER * _KNEE / (1 + _KNEE)
 MIDDLE_GRAY = 0.18
 # A strong cast takes gray out of the file's gamut. A light must stay positive, so it stops here.
 _LEAST_RATIO = 0.02
+_TRACE = 1e-4  # of a color's brightest channel
 # A camera holds green still when its balance changes, which shifts a gray's luminance a little.
 _MOST_BRIGHTENING = 2**0.25
 
@@ -38,6 +40,12 @@ def undo_curve(shown: Array) -> Array:
     scene = (_KNEE * below / (1 + _KNEE - below)) ** (1 / _POWER) + (size - below) / _SLOPE_AT_WHITE
     signed: Array = np.copysign(scene, shown)
     return signed
+
+
+def within_gamut(pixels: Array) -> Array:
+    """Lift the channels (..., 3) that a strong cast took to zero: the sensor saw light in them."""
+    lifted: Array = np.maximum(pixels, _TRACE * brightest(pixels)[..., None])
+    return lifted
 
 
 @dataclass(frozen=True, eq=False)

@@ -42,7 +42,7 @@ def is_from_ccc(metadata: Metadata) -> bool:
 def tagged_history(stored: Stored, metadata: Metadata) -> History | None:
     """What the file says of itself, if anything."""
     software = metadata.text("Software")
-    if metadata.text("ProcessingSoftware") == "ccc tone curve":
+    if metadata.has_ccc_tone_curve:
         return History.CAMERA
     if _is_scan(stored, metadata):
         return History.SCAN
@@ -59,8 +59,8 @@ def _is_scan(stored: Stored, metadata: Metadata) -> bool:
     return bool(
         _SCANNER_OR_MICROSCOPE.search(names)
         or _MICROSCOPE_DESCRIPTION.match(metadata.text("ImageDescription"))
-        or metadata.tags.get("FileSource") in ((1,), (2,), b"\1", b"\2")  # film, or a print
-        or getattr(stored, "more_pages", ())
+        or metadata.tags.get("FileSource") in (b"\1", b"\2")  # film, or a print
+        or stored.more_pages
     )
 
 

@@ -9,7 +9,7 @@ from ...color.icc import TableSpace, profile_to_space, space_to_profile
 from ...color.spaces import D65_TO_D50, LINEAR_SRGB, SRGB, Space
 from ...core import sampling
 from ...core.arrays import Array, Mask
-from ...core.development import Development
+from ...core.development import Development, within_gamut
 from ...core.errors import CccError
 from ...core.tone_evidence import looks_gamma_encoded
 from ...develop.orientation import turn_upright
@@ -25,7 +25,6 @@ _MOST_TAPS = 3
 _FLOAT_WHITE = 1.001  # editors round white to a little over 1
 # Sensor data is often stored unscaled in 16 bits, and then clips at one of these.
 _SENSOR_MAXIMA = (1023, 4095, 16383)
-_OUT_OF_GAMUT = 1e-4  # of a color's brightest channel
 _MOST_PAGES_SEEN, _PAGE_SIDE = 16, 64
 
 
@@ -76,7 +75,7 @@ class RasterSource:
         )
         first, *others = (
             render(replace(picture, pixels=page), illuminant, exposure, options)
-            for page in (stored.pixels, *getattr(stored, "more_pages", ()))
+            for page in (stored.pixels, *stored.more_pages)
         )
         return replace(
             first,
@@ -128,8 +127,7 @@ class RasterSource:
         """The upright page that stands for a stack: the first, unless it is dark or blank."""
         stored = self._stored
         pages = [
-            turn_upright(page, stored.orientation)
-            for page in (stored.pixels, *getattr(stored, "more_pages", ()))
+            turn_upright(page, stored.orientation) for page in (stored.pixels, *stored.more_pages)
         ]
         if len(pages) == 1:
             return pages[0]
@@ -178,8 +176,7 @@ class RasterSource:
 
     def _reduce(self, samples: Array, linear: Array) -> tuple[Array, Mask]:
         if self._history in (History.CAMERA, History.FLAT):
-            # A strong cast takes a channel to zero, though the sensor saw some light in it.
-            linear = np.maximum(linear, _OUT_OF_GAMUT * sampling.brightest(linear)[..., None])
+            linear = within_gamut(linear)
         valid = sampling.usable(linear, self._ceiling)
         if self._ceiling > 1:  # whatever was clipped before an edit took other pixels past 1
             valid &= sampling.brightest(linear) != 1
