@@ -36,7 +36,6 @@ def train(output: Path, base: Path | None, recipe: str, seed: int, size: int, **
     from ..core.errors import FileError
     from ..experiments.trials import adapt_if_better
     from ..files.model_file import load_model, model_path, save_model
-    from ..files.safe_write import check_writable
     from ..training import recipes as training
     from .labeled_run import LabeledRun, warn_of_overlap
 
@@ -49,7 +48,6 @@ def train(output: Path, base: Path | None, recipe: str, seed: int, size: int, **
     start = load_model(base) if base else None
     if start and start.provenance.recipe != "tuned":
         raise FileError(model_path(base), "only a model of the tuned recipe can be adapted")
-    check_writable(output)
     shots = run.load(plan.reads, [output], base and model_path(base))
     if start:
         warn_of_overlap(start, shots)

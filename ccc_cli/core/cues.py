@@ -1,4 +1,4 @@
-"""The `tuned` recipe's channels: colors, and the weights that they are counted with.
+"""The channels of format 1's `tuned` models: colors, and the weights that they are counted with.
 
 A weight never changes under a tint but for one factor shared by all pixels, which the histogram's
 normalization removes. So a tint shifts each histogram and does nothing else.

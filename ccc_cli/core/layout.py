@@ -41,7 +41,7 @@ class Layout:
 
     def histograms(self, views: Array) -> tuple[Array, Array]:
         """Views (3, views, height, width) to histograms (channels, bins, bins) and their center."""
-        center = _mean_chroma(views) if self.center is None else np.array(self.center)
+        center = mean_chroma(views) if self.center is None else np.array(self.center)
         binning = partial(
             Binning, center=center, bins=self.bins, bin_size=self.bin_size, bilinear=self.bilinear
         )
@@ -80,7 +80,7 @@ def _cue_counts(
     }
 
 
-def _mean_chroma(views: Array) -> Array:
+def mean_chroma(views: Array) -> Array:
     logs = np.log(np.maximum(views, 1e-20)).reshape(3, -1)
     weights = np.exp(logs.sum(axis=0) / 6) * (views[1].ravel() > 0)
     means = (logs * weights).sum(axis=1, dtype=np.float64) / max(float(weights.sum()), 1e-30)

@@ -6,23 +6,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .arrays import Array
-from .chroma import rgb_to_uv, unit, uv_to_rgb
+from .chroma import uv_to_rgb
 from .confidence import richness, variance_to_confidence
 from .errors import CccError
+from .opinions import with_matrix, without_matrix
 from .provenance import Provenance
-from .reference import Sensor, camera_key, map_colors, matrix_to_mapping
+from .reference import Sensor, camera_key, matrix_to_mapping
 from .scorer import Scorer
 from .views import make_views
 
 _LEAST_USABLE_PIXELS = 4
-# A camera's matrix misplaces its daylight by about this much in log-chroma, and the prior with it.
-# So for a camera that training saw little of, the scorer without a prior has a say too.
-_MATRIX_ERROR = 0.03
-# Distances in log-chroma from the lights seen in training. Beyond the first, confidence falls.
-# Beyond the second, the matrix is wrong or the light is colored, and the prior is set aside.
-_FAMILIAR, _FOREIGN = 0.1, 0.3
-# Sensors differ by this much in their own RGB.
-_FAMILIAR_WITHOUT_MATRIX = 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +25,7 @@ class Estimate:
     notes: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Model:
     """Filters that find the light of a picture."""
 
@@ -44,6 +37,17 @@ class Model:
     # Maps to the reference camera, by `camera_key`, that stand in for or overrule a file's matrix.
     mappings: Mapping[str, Array] = field(default_factory=dict)
     provenance: Provenance = field(default_factory=Provenance)
+    developed: Scorer | None = None  # for pictures that a camera balanced and gave a tone curve
+
+    def __repr__(self) -> str:
+        recipe, made_for = self.provenance.recipe, self.provenance.made_for or "any camera"
+        return f"<Model: {recipe}, {len(self.provenance.prints)} pictures, for {made_for}>"
+
+    @property
+    def scorers(self) -> dict[str, Scorer]:
+        """Those that it has, by name."""
+        slots = {name: getattr(self, name) for name in ("general", "calibrated", "developed")}
+        return {name: scorer for name, scorer in slots.items() if scorer}
 
     def mapping_for(self, sensor: Sensor) -> Array | None:
         """The map to the reference camera, or None if only the general scorer applies."""
@@ -62,32 +66,17 @@ class Model:
         views = make_views(picture, self.size, self.squashed)
         check_usable(views[1])
         evidence = richness(views)
-        notes = self.provenance.camera_warnings(sensor.camera)
         mapping = self.mapping_for(sensor)
-        # As a second opinion, one view is enough.
-        light, variance = self.general.locate(views if mapping is None else views[:, :1])
         if self.calibrated is None or mapping is None:
-            novelty = min(self.general.novelty(light), float(np.linalg.norm(light)))
-            variance += max(0, novelty - _FAMILIAR_WITHOUT_MATRIX) ** 2
-            return Estimate(uv_to_rgb(light), variance_to_confidence(variance) * evidence, notes)
-
-        mapped = np.maximum(unit(mapping @ uv_to_rgb(light)), 1e-3)
-        novelty = self.calibrated.novelty(rgb_to_uv(mapped))
-        found, found_variance = self.calibrated.locate(map_colors(mapping, views))
-        own = np.linalg.solve(mapping, uv_to_rgb(found))
-        # A one-color frame points at a foreign light too, but proves nothing.
-        is_foreign = novelty * evidence > _FOREIGN + np.sqrt(variance)
-        if is_foreign or own.min() <= 0:
-            notes += ("the light is unlike any usual one, or the color matrix does not fit",)
+            found = without_matrix(self.general, views)
         else:
-            general, light = light, rgb_to_uv(own)
-            gap = general - light
-            if not self.provenance.knows(sensor.camera):
-                doubt = found_variance + _MATRIX_ERROR**2
-                light = light + evidence * doubt / (doubt + variance) * gap
-            variance = (variance + found_variance + float(gap @ gap)) / 2
-        variance += max(0, novelty - _FAMILIAR) ** 2
-        return Estimate(uv_to_rgb(light), variance_to_confidence(variance) * evidence, notes)
+            is_known = self.provenance.knows(sensor.camera)
+            found = with_matrix(self.general, self.calibrated, views, mapping, evidence, is_known)
+        return Estimate(
+            uv_to_rgb(found.light),
+            variance_to_confidence(found.variance) * evidence,
+            self.provenance.camera_warnings(sensor.camera) + found.notes,
+        )
 
 
 def check_usable(plane: Array) -> None:

@@ -33,6 +33,7 @@ class _Level:
     down: Array  # (side, bins): from the histogram to this level's cropped, padded cells
     up: Array  # (window, side - margin): from this level's response to the window
     cells: slice  # where the level lies in a feature vector
+    crop: slice | None  # the bins that `down` picks, if that is all it does
 
     @property
     def side(self) -> int:
@@ -63,22 +64,24 @@ class Pyramid:
             low, high = reached[0], reached[-1] + 1
             padded = np.pad(down, ((_MARGIN // 2, _MARGIN // 2), (0, 0)))[low : high + _MARGIN]
             cells = slice(self.cells, self.cells + len(padded) ** 2)
+            start = first - _MARGIN // 2
+            crop = slice(start, start + len(padded)) if level == 0 and start >= 0 else None
             self._levels.append(
-                _Level(padded.astype(np.float32), up[:, low:high].astype(np.float32), cells)
+                _Level(padded.astype(np.float32), up[:, low:high].astype(np.float32), cells, crop)
             )
             self.cells = cells.stop
 
     def build(self, histograms: Array) -> Array:
         """Histograms (..., bins, bins) to their cropped pyramids, flattened to (..., cells)."""
         lead = histograms.shape[:-2]
-        start = (self.bins - self.window - _MARGIN) // 2
         features = np.empty((*lead, self.cells), histograms.dtype)
-        for index, level in enumerate(self._levels):
-            if index == 0 and start >= 0:
-                cropped = histograms[..., start : start + level.side, start : start + level.side]
+        for level in self._levels:
+            cells = features[..., level.cells].reshape(*lead, level.side, level.side)
+            if level.crop:
+                cells[...] = histograms[..., level.crop, level.crop]
             else:
-                cropped = level.down @ histograms @ level.down.T
-            features[..., level.cells] = cropped.reshape(*lead, -1)
+                narrowed = histograms.reshape(-1, self.bins) @ level.down.T
+                np.matmul(level.down, narrowed.reshape(*lead, self.bins, -1), out=cells)
         return features
 
     def score(self, filters: Array, features: Array) -> Array:
@@ -104,6 +107,31 @@ class Pyramid:
             for index, level in enumerate(self._levels)
         ]
         return np.reshape(gradients, (len(self._levels), -1, KERNEL, KERNEL))
+
+    def score_adjoint(
+        self, filters: Array, features: Array, score_gradient: Array
+    ) -> tuple[Array, Array]:
+        """The adjoints of `score` in its filters, summed over images, and in its features."""
+        in_filters, in_features = np.empty_like(filters), np.empty_like(features)
+        for index, (kernels, level) in enumerate(zip(filters, self._levels, strict=True)):
+            spread = self._spread(index, score_gradient)
+            in_kernels = (features[..., level.cells] @ spread.mT).sum(axis=0)
+            in_filters[index] = in_kernels.reshape(kernels.shape)
+            np.matmul(kernels.reshape(-1, KERNEL**2), spread, out=in_features[..., level.cells])
+        return in_filters, in_features
+
+    def build_adjoint(self, in_features: Array) -> Array:
+        """From (images, channels, cells) back to (images, channels, bins, bins)."""
+        lead = in_features.shape[:2]
+        total = np.zeros((*lead, self.bins, self.bins), in_features.dtype)
+        for level in self._levels:
+            cells = in_features[..., level.cells].reshape(*lead, level.side, level.side)
+            if level.crop:
+                total[..., level.crop, level.crop] += cells
+            else:
+                taller = (level.down.T @ cells).reshape(-1, level.side)
+                total += (taller @ level.down).reshape(total.shape)
+        return total
 
     def histogram_gradient(self, filters: Array, score_gradient: Array) -> Array:
         """The adjoint of `build` and `score` in the histograms: (images, channels, bins, bins)."""

@@ -2,10 +2,14 @@
 
 import re
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .arrays import Array
+
+if TYPE_CHECKING:
+    from .development import Development
 
 # XYZ to the RGB of a made-up, typical sensor that sees D65 as (1, 1, 1). A sensor's colors are
 # dull, so real colors stay positive in it. It is part of the model format: never change it.
@@ -21,6 +25,7 @@ class Sensor:
     camera: str | None = None
     matrix: Array | None = None  # XYZ to camera, under daylight
     developed: bool = False  # balanced or converted already, so that no camera's prior applies
+    development: "Development | None" = None  # of a gamma-encoded file
 
 
 def camera_key(camera: str | None) -> str:

@@ -6,6 +6,8 @@ import numpy as np
 
 from .arrays import Array
 from .layout import Layout
+from .network import Network
+from .weighing import WeighedPixels, weigh_pixels
 
 
 def softmax(scores: Array) -> Array:
@@ -30,6 +32,7 @@ class Scorer:
     prior: Array  # (window, window), added to the scores
     readout: str  # "argmax" or "mean"
     lights: Array  # (count, 2): the log-chroma of the lights that it was trained on, thinned out
+    networks: tuple[Network, ...] = ()  # without any, the channels have fixed weights
 
     def scores(self, features: Array) -> Array:
         """Pyramids (images, channels, cells) to scores (images, window, window)."""
@@ -38,17 +41,43 @@ class Scorer:
             total = total + gate * self.layout.pyramid.score(bank, features)
         return total
 
-    def locate(self, views: Array) -> tuple[Array, float]:
-        """The light's (u, v), and the mean squared distance of the posterior from it."""
-        histograms, center = self.layout.histograms(views)
-        scores = self.scores(self.layout.pyramid.build(histograms[None]))[0]
+    def weigh(self, views: Array) -> WeighedPixels:
+        """Each pixel's bins and learned weights. Only for a scorer that has networks."""
+        return weigh_pixels(views, self.layout, self.networks)
+
+    def histograms(self, views: Array) -> tuple[Array, Array]:
+        """Views (3, views, height, width) to histograms (channels, bins, bins) and their center."""
+        if not self.networks:
+            return self.layout.histograms(views)
+        weighed = self.weigh(views)
+        return weighed.histograms(), weighed.center
+
+    def score_histograms(self, histograms: Array) -> Array:
+        """A stack (count, channels, bins, bins) to scores (count, window, window)."""
+        return self.scores(self.layout.pyramid.build(histograms))
+
+    def read_scores(self, scores: Array) -> tuple[Array, Array]:
+        """Each light's offset from the center (count, 2), and the mean squared distance of its
+        posterior from it (count,)."""
         probabilities, axis = softmax(scores.astype(np.float64)), self.layout.axis
         if self.readout == "mean":
-            offset = posterior_mean(probabilities, axis)
+            offsets = posterior_mean(probabilities, axis)
         else:
-            offset = axis[np.array(np.unravel_index(scores.argmax(), scores.shape))]
-        squares = (axis[:, None] - offset[0]) ** 2 + (axis - offset[1]) ** 2
-        return center + offset, float((probabilities * squares).sum())
+            best = scores.reshape(len(scores), -1).argmax(axis=1)
+            offsets = axis[np.stack(np.divmod(best, len(axis)), axis=1)]
+        u, v = np.moveaxis((axis - offsets[..., None]) ** 2, 1, 0)
+        return offsets, (probabilities * (u[:, :, None] + v[:, None])).sum(axis=(1, 2))
+
+    def posterior(self, views: Array) -> tuple[Array, Array]:
+        """Each candidate's probability (window, window), and the (u, v) of the window's middle."""
+        histograms, center = self.histograms(views)
+        return softmax(self.score_histograms(histograms[None])[0].astype(np.float64)), center
+
+    def locate(self, views: Array) -> tuple[Array, float]:
+        """The light's (u, v), and the mean squared distance of the posterior from it."""
+        histograms, center = self.histograms(views)
+        offsets, variances = self.read_scores(self.score_histograms(histograms[None]))
+        return center + offsets[0], float(variances[0])
 
     def novelty(self, light: Array) -> float:
         """The distance in log-chroma to the nearest light that it was trained on."""

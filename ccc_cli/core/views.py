@@ -5,6 +5,8 @@ import numpy as np
 from .arrays import Array
 from .sampling import Shape, fit_within, reduce_picture
 
+THUMBNAIL_SIDE = 64  # of the `tuned` recipe's views
+
 
 def reading_shape(shape: Shape, size: int, squashed: bool) -> Shape:
     """The shape that a picture is reduced to. Reducing that again changes nothing.

@@ -17,12 +17,14 @@ from ..core.cues import CUE_CHANNELS
 from ..core.errors import CccError, FileError, cause_of
 from ..core.layout import Layout
 from ..core.model import Model
+from ..core.network import Network, layer_shapes
 from ..core.provenance import Provenance
 from ..core.pyramid import KERNEL
 from ..core.scorer import Scorer
+from ..core.weighing import LEARNED_CHANNELS
 from .safe_write import whole_file
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_MODEL_BYTES = 64 * 2**20
 BUNDLED = Path(__file__).parents[1] / "models" / "bundled.npz"
 _SCORER_ARRAYS = ("filters", "gates", "prior", "lights")
@@ -33,15 +35,25 @@ def model_path(name: Path | None) -> Path:
     return BUNDLED if name is None or str(name) == "bundled" else name
 
 
+def format_of(model: Model) -> int:
+    """The oldest format that holds a model, so that older releases open what they can run."""
+    return 2 if model.developed or any(each.networks for each in model.scorers.values()) else 1
+
+
+def _scorer_fields(scorer: Scorer) -> dict[str, Any]:
+    networks = {"networks": len(scorer.networks)} if scorer.networks else {}
+    return {**asdict(scorer.layout), "readout": scorer.readout, **networks}
+
+
 def save_model(model: Model, path: Path) -> None:
     provenance = model.provenance
-    scorers = {"general": model.general, "calibrated": model.calibrated}
+    scorers = model.scorers
     header = {
         "size": model.size,
         "squashed": model.squashed,
         "uses_matrices": model.uses_matrices,
         "mappings": {camera: matrix.tolist() for camera, matrix in model.mappings.items()},
-        "scorers": {n: {**asdict(s.layout), "readout": s.readout} for n, s in scorers.items() if s},
+        "scorers": {name: _scorer_fields(scorer) for name, scorer in scorers.items()},
         "recipe": provenance.recipe,
         "seed": provenance.seed,
         "datasets": provenance.datasets,
@@ -50,12 +62,15 @@ def save_model(model: Model, path: Path) -> None:
         "adapted": provenance.adapted,
     }
     arrays: dict[str, Any] = {
-        "format_version": np.array(FORMAT_VERSION),
+        "format_version": np.array(format_of(model)),
         "header": np.array(json.dumps(header)),
         "seen_prints": provenance.prints,
         "seen_lights": provenance.lights,
-        **{f"{n}_{a}": getattr(s, a) for n, s in scorers.items() if s for a in _SCORER_ARRAYS},
+        **{f"{n}_{a}": getattr(s, a) for n, s in scorers.items() for a in _SCORER_ARRAYS},
     }
+    for name, scorer in scorers.items():
+        for index, network in enumerate(scorer.networks):
+            arrays |= {f"{name}_network{index}_{key}": layer for key, layer in network.items()}
     with whole_file(path) as stream:
         np.savez_compressed(stream, **arrays)
 
@@ -134,6 +149,7 @@ def _build(arrays: Mapping[str, Array]) -> Model:
         squashed=_typed(header["squashed"], bool),
         general=scorers["general"],
         calibrated=scorers.get("calibrated"),
+        developed=scorers.get("developed"),
         uses_matrices=_typed(header["uses_matrices"], bool),
         mappings=mappings,
         provenance=Provenance(
@@ -153,7 +169,11 @@ def _scorer(name: str, fields: Mapping[str, Any], arrays: Mapping[str, Array]) -
     bins, window, levels = (_typed(fields[key], int) for key in ("bins", "window", "levels"))
     channels = tuple(fields["channels"])
     _require(2 <= window <= bins <= 512 and 1 <= levels <= 9 and bins % 2 ** (levels - 1) == 0)
-    _require(0 < len(channels) <= 32 and set(channels) <= {*PAPER_CHANNELS, *CUE_CHANNELS})
+    count = _typed(fields.get("networks", 0), int)
+    networks = tuple(_network(f"{name}_network{index}", arrays) for index in range(count))
+    known = {*LEARNED_CHANNELS} if networks else {*PAPER_CHANNELS, *CUE_CHANNELS}
+    _require(0 < len(channels) <= 64 and set(channels) <= known)
+    _require(sum(len(network["last"]) for network in networks) in (0, len(channels)))
     _require(1e-3 <= fields["bin_size"] <= 0.2 and fields["readout"] in ("argmax", "mean"))
     _require(1 <= fields["level_gain"] <= 4)
     center = None
@@ -170,4 +190,13 @@ def _scorer(name: str, fields: Mapping[str, Any], arrays: Mapping[str, Array]) -
     prior = _numbers(arrays[f"{name}_prior"], window, window)
     lights = _numbers(arrays[f"{name}_lights"], -1, 2)
     _require(len(filters) and len(lights))
-    return Scorer(layout, filters, gates, prior, fields["readout"], lights)
+    return Scorer(layout, filters, gates, prior, fields["readout"], lights, networks)
+
+
+def _network(prefix: str, arrays: Mapping[str, Array]) -> Network:
+    sizes = [len(arrays[f"{prefix}_{layer}"]) for layer in ("first", "down", "last")]
+    _require(all(0 < size <= 256 for size in sizes))
+    return {
+        layer: _numbers(arrays[f"{prefix}_{layer}"], *shape).astype(np.float32)
+        for layer, shape in layer_shapes(*sizes).items()
+    }

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core.model import Model
-from ..files.model_file import FORMAT_VERSION
+from ..files.model_file import format_of
 from .results import UNKNOWN_CAMERA
 
 
@@ -12,7 +12,7 @@ def model_facts(model: Model, path: Path) -> dict[str, Any]:
     provenance, layout = model.provenance, model.general.layout
     return {
         "file": str(path),
-        "format_version": FORMAT_VERSION,
+        "format_version": format_of(model),
         "recipe": provenance.recipe,
         "seed": provenance.seed,
         "adapted": provenance.adapted,

@@ -1,4 +1,4 @@
-"""Minimizers over one flat parameter vector."""
+"""Minimizers."""
 
 from collections.abc import Callable
 
@@ -68,3 +68,37 @@ def adam(
         pace = min(1, (step + 1) / 20) * (1 - step / len(batches))
         parameters -= pace * rates * gradients.add(gradient) / scale
     return parameters
+
+
+class Soap:
+    """Steps for one matrix: Adam, in the eigenvectors of its gradient's rows and columns (SOAP,
+    by Vyas et al.). Filter taps and traits are strongly correlated, which slows plain Adam."""
+
+    _REFRESH = 25  # steps
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self._moments = [np.zeros((length, length), np.float32) for length in shape]
+        self._left, self._right = (np.eye(length, dtype=np.float32) for length in shape)
+        self._mean, self._squares = np.zeros(shape, np.float32), np.zeros(shape, np.float32)
+        self._steps = 0
+
+    def direction(self, gradient: Array) -> Array:
+        """Uphill, with entries of about unit size if the gradient keeps its direction."""
+        self._steps += 1
+        for moment, side in zip(self._moments, (gradient, gradient.T), strict=True):
+            moment *= 0.99
+            moment += side @ side.T
+        if self._steps < 4 or self._steps % self._REFRESH == 0:
+            self._turn()
+        self._mean += 0.1 * (gradient - self._mean)
+        self._squares += 0.01 * ((self._left.T @ gradient @ self._right) ** 2 - self._squares)
+        spread = np.sqrt(self._squares / (1 - 0.99**self._steps)) + 1e-8
+        turned = self._left.T @ self._mean @ self._right / spread
+        direction: Array = self._left @ turned @ self._right.T
+        return direction
+
+    def _turn(self) -> None:
+        """Move to the present eigenvectors, and carry the gradient's spread over to them."""
+        left, right = (np.linalg.eigh(moment)[1] for moment in self._moments)
+        self._squares = (left.T @ self._left) ** 2 @ self._squares @ (self._right.T @ right) ** 2
+        self._left, self._right = left, right

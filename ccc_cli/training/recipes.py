@@ -14,8 +14,11 @@ from ..core.model import Model
 from ..core.provenance import Provenance
 from ..core.reference import camera_key, matrix_to_mapping
 from ..core.scorer import Scorer
+from ..core.views import THUMBNAIL_SIDE
+from .adapting import adapt_scorer
+from .learning import blank_scorer, merge_scorers
 from .paper_recipes import PaperSettings, train_paper_scorer
-from .tuned import ADAPTING, THUMBNAIL_SIDE, TunedSettings, blank_scorer, fit_scorer
+from .tuned import TunedSettings, fit_member
 
 # Runs independent fits, perhaps side by side, and returns their results in order.
 Runner = Callable[[Sequence[Callable[[], Scorer]]], Iterable[Scorer]]
@@ -44,10 +47,7 @@ def one_by_one(fits: Sequence[Callable[[], Scorer]]) -> Iterable[Scorer]:
 
 def train(examples: Sequence[Example], recipe: Recipe, run: Runner = one_by_one) -> Model:
     if recipe.name == "tuned":
-        general, calibrated = (blank_scorer(each, recipe.tuned) for each in (False, True))
-        has_matrices = any(example.sensor.matrix is not None for example in examples)
-        blank = Model(*recipe.reads, general, calibrated, uses_matrices=has_matrices)
-        return _fit_tuned(blank, examples, recipe.tuned, recipe.seed, run)
+        return _train_tuned(examples, recipe, run)
     # Photos are later reduced to the size that the filters were learned at.
     some = examples[:: max(1, len(examples) // 15)]
     size = min(recipe.size, int(np.median([max(each.picture().shape[:2]) for each in some])))
@@ -56,30 +56,49 @@ def train(examples: Sequence[Example], recipe: Recipe, run: Runner = one_by_one)
     return Model(size, False, scorer, provenance=provenance)
 
 
+def _train_tuned(examples: Sequence[Example], recipe: Recipe, run: Runner) -> Model:
+    has_matrices = any(example.sensor.matrix is not None for example in examples)
+    blank = blank_scorer(None, recipe.seed)
+    model = Model(*recipe.reads, blank, blank, uses_matrices=has_matrices)
+    model = _with_examples(model, examples, recipe.seed)
+    chosen, mappings = _mapped(model, examples)
+    members = recipe.tuned.members_for(len(examples))
+    tasks = [(examples, None)] * members + [(chosen, mappings)] * (members if chosen else 0)
+    seeds = np.random.SeedSequence(recipe.seed).generate_state(len(tasks)).tolist()
+    fits = [
+        partial(fit_member, *task, recipe.tuned, seed)
+        for task, seed in zip(tasks, seeds, strict=True)
+    ]
+    fitted = list(run(fits))
+    calibrated = merge_scorers(fitted[members:]) if chosen else None
+    return replace(model, general=merge_scorers(fitted[:members]), calibrated=calibrated)
+
+
 def adapt(base: Model, examples: Sequence[Example], seed: int, run: Runner = one_by_one) -> Model:
     """Move a `tuned` model a little towards a few examples."""
-    return _fit_tuned(base, examples, ADAPTING, seed, run)
+    model = _with_examples(base, examples, seed)
+    fits = [partial(adapt_scorer, base.general, examples, [np.eye(3)] * len(examples), seed)]
+    chosen, mappings = _mapped(model, examples)
+    if base.calibrated and chosen:
+        fits.append(partial(adapt_scorer, base.calibrated, chosen, mappings, seed))
+    general, *rest = run(fits)
+    return replace(model, general=general, calibrated=rest[0] if rest else base.calibrated)
 
 
-def _fit_tuned(
-    start: Model, examples: Sequence[Example], settings: TunedSettings, seed: int, run: Runner
-) -> Model:
+def _with_examples(start: Model, examples: Sequence[Example], seed: int) -> Model:
     provenance = start.provenance.with_examples(examples, "tuned", seed)
-    model = replace(start, mappings=_camera_mappings(start, examples), provenance=provenance)
-    identities = [np.eye(3)] * len(examples)
-    fits = [partial(fit_scorer, start.general, examples, identities, settings, seed)]
-    mapped = [
+    return replace(start, mappings=_camera_mappings(start, examples), provenance=provenance)
+
+
+def _mapped(model: Model, examples: Sequence[Example]) -> tuple[list[Example], list[Array]]:
+    """The examples that a calibrated scorer can learn from, and their maps to its RGB."""
+    pairs = [
         (example, mapping)
         for example in examples
         if (mapping := model.mapping_for(example.sensor)) is not None
         and (mapping @ example.illuminant).min() > 0
     ]
-    if start.calibrated and mapped:
-        chosen, mappings = zip(*mapped, strict=True)
-        fits.append(partial(fit_scorer, start.calibrated, chosen, mappings, settings, seed))
-    general, *rest = run(fits)
-    calibrated = rest[0] if rest else start.calibrated if provenance.adapted else None
-    return replace(model, general=general, calibrated=calibrated)
+    return [example for example, _ in pairs], [mapping for _, mapping in pairs]
 
 
 def _camera_mappings(start: Model, examples: Sequence[Example]) -> dict[str, Array]:

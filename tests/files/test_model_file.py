@@ -49,9 +49,9 @@ def test_unusable_models_are_named_with_the_cause(tmp_path):
         np.lib.format.write_array_header_1_0(header, claim)
         archive.writestr("header.npy", header.getvalue())
     for path, cause in {
-        altered(tmp_path / "newer.npz", format_version=2): "newer ccc",
+        altered(tmp_path / "newer.npz", format_version=3): "newer ccc",
         altered(tmp_path / "pickle.npz", header=np.array([{}], object)): "damaged",
-        altered(tmp_path / "nan.npz", general_prior=np.full((48, 48), np.nan)): "damaged",
+        altered(tmp_path / "nan.npz", general_prior=load_model().general.prior * np.nan): "damaged",
         altered(tmp_path / "shape.npz", general_prior=np.zeros((3, 3))): "damaged",
         tmp_path / "text.npz": "not a ccc model",
         tmp_path / "bomb.npz": "64 MB",
