@@ -9,7 +9,6 @@ from ..color.camera import GivenMatrices
 from ..core.arrays import Array, Mask
 from ..core.errors import CccError
 from ..core.sampling import Shape
-from ..develop.orientation import turn_upright as turn_upright
 from ..develop.rebalance import Rebalance
 from .origin import Origin
 from .rendering import Rendering, RenderOptions

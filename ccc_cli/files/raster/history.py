@@ -5,7 +5,7 @@ from enum import Enum
 
 from ...core.arrays import Array
 from ...core.tone_evidence import curve_evidence
-from ..metadata.read import Metadata
+from ..metadata.read import SOFTWARE, Metadata
 from .stored import Stored
 
 
@@ -36,7 +36,7 @@ _EVIDENCE_SIDE = 128
 
 
 def is_from_ccc(metadata: Metadata) -> bool:
-    return metadata.text("Software") == "ccc white balance"
+    return metadata.text("Software") == SOFTWARE
 
 
 def tagged_history(stored: Stored, metadata: Metadata) -> History | None:
