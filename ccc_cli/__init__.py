@@ -16,3 +16,7 @@ def __getattr__(name: str) -> object:
     from . import api
 
     return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,29 +1,44 @@
 """The public Python API. Import its names from `ccc_cli`."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
-from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .color.camera import CameraColor, is_believable
+from .api_arguments import (
+    as_camera_color,
+    as_encoding,
+    as_flag,
+    as_numbers,
+    as_path,
+    as_picture,
+    as_white,
+)
+from .batch.balance import Taste, adjust, estimate_photo
+from .color.camera import CameraColor
 from .core import sampling
 from .core.errors import CccError, FileError
 from .core.model import Model
-from .core.reference import Sensor
 from .core.views import reading_shape
 from .develop.gains import gains_for
 from .files import model_file
-from .files.photo import ReadOptions
+from .files.metadata.read import Metadata
+from .files.origin import Origin
+from .files.photo import Photo, ReadOptions
 from .files.pictures import open_picture
+from .files.raster.source import RasterSource
+from .files.raster.stored import Stored
+from .files.rendering import RenderOptions
 from .files.tables.delimited import checked_light
 
 __all__ = ["CccError", "Estimate", "Model", "apply", "estimate", "load_model"]
 
 _MOST_TAPS = 2
+_BRIGHTEST_SRGB = 4.0  # floats beyond this are on another scale, such as 0 to 255
+_TAKEN_AS_LINEAR = 'the 8-bit array is taken as linear; if it is a photo, pass encoding="srgb"'
 
 
 @dataclass(frozen=True)
@@ -44,7 +59,7 @@ class Estimate:
 
 def load_model(path: str | os.PathLike[str] | None = None) -> Model:
     """Load a model file, or without a path the bundled model."""
-    return _bundled() if path is None else model_file.load_model(Path(path))
+    return _bundled() if path is None else model_file.load_model(as_path(path))
 
 
 @cache
@@ -58,73 +73,101 @@ def estimate(
     *,
     matrix: ArrayLike | None = None,
     white: float | None = None,
+    encoding: Literal["linear", "srgb"] | None = None,
 ) -> Estimate:
-    """Estimate the light of a RAW, TIFF or PNG file, or of an array (height, width, 3).
+    """Estimate the light of a picture file, or of an array (height, width, 3).
 
-    An array is linear, with black at zero; a pixel with a zero channel is left out. `white` is
-    the value at which it clips: by default an integer type's largest, and none for floats.
-    `matrix` (3, 3) maps XYZ to its RGB under daylight. For a file, both override its own.
+    An array is linear unless `encoding` is "srgb", with black at zero. Black and masked pixels
+    are left out. `white` is the value at which it clips: by default an integer type's largest,
+    and none for floats. `matrix`, (3, 3) or rawpy's (4, 3), maps XYZ to its RGB under daylight.
+    For a file, these three override its own.
     """
+    if not isinstance(model, Model | None):
+        raise CccError(f"model is what load_model() returns, not {model!r:.60}")
     model = model or _bundled()
-    color = None if matrix is None else _camera_color(matrix)
-    if not isinstance(picture, str | os.PathLike):
-        sensor = Sensor(matrix=color.matrix if color else None)
-        return _estimate(model, _reduce(_as_picture(picture), model, white), sensor, color)
-    photo = open_picture(Path(picture), ReadOptions(white_level=white).for_size(model.size)).photo
-    origin = photo.origin
-    sensor = Sensor(origin.metadata.camera, color.matrix) if color else origin.sensor
-    try:
-        return _estimate(model, photo.masked, sensor, color or origin.color, origin.notes)
-    except CccError as error:
-        raise FileError(picture, str(error)) from error
+    color = None if matrix is None else as_camera_color(matrix)
+    options = ReadOptions(white_level=as_white(white), encoding=as_encoding(encoding))
+    options = options.for_size(model.size)
+    if isinstance(picture, str | os.PathLike):
+        photo = open_picture(as_path(picture), options).photo
+        try:
+            return _estimate(model, photo, color)
+        except CccError as error:
+            raise FileError(picture, str(error)) from error
+    if options.encoding == "srgb":
+        return _estimate(model, _open_srgb(picture, options).photo, color)
+    return _estimate(model, _linear_photo(picture, model, options), color)
 
 
 def apply(
-    pixels: ArrayLike, light: Estimate | ArrayLike, *, exact: bool = False
+    pixels: ArrayLike,
+    light: Estimate | ArrayLike,
+    *,
+    exact: bool = False,
+    encoding: Literal["linear", "srgb"] | None = None,
 ) -> NDArray[np.float32]:
-    """Divide linear pixels (height, width, 3) by a light, into a new float32 array.
+    """Balance pixels (height, width, 3) for a light, into a new float32 array on their scale.
 
-    The smallest gain is 1, so clipping the result at the input's white keeps highlights white.
-    With `exact` the result is I / L for the unit-norm L.
+    Linear pixels are divided by it. The smallest gain is 1, so clipping the result at the input's
+    white keeps highlights white. sRGB pixels come back as sRGB, as `ccc correct` writes them.
+    With `exact` the result is the linear I / L for the unit-norm L. A mask is kept.
     """
-    values = light.illuminant if isinstance(light, Estimate) else np.asarray(light, float).tolist()
-    gains = gains_for(checked_light(values), exact=exact)
-    balanced: NDArray[np.float32] = np.multiply(_as_picture(pixels), gains, dtype=np.float32)
+    values = light.illuminant if isinstance(light, Estimate) else light
+    illuminant, exact = checked_light(as_numbers(values, "light").tolist()), as_flag(exact, "exact")
+    array = as_picture(pixels)
+    balanced: NDArray[np.float32]
+    if as_encoding(encoding) == "srgb":
+        source = _open_srgb(pixels, ReadOptions(encoding="srgb"))
+        rendered = source.render(illuminant, 1.0, RenderOptions(exact=exact)).pixels
+        balanced = np.multiply(rendered, _white_of(array) / _white_of(rendered), dtype=np.float32)
+    else:
+        balanced = np.multiply(array, gains_for(illuminant, exact=exact), dtype=np.float32)
+    if isinstance(pixels, np.ma.MaskedArray):
+        return np.ma.MaskedArray(balanced, pixels.mask.copy())
     return balanced
 
 
-def _camera_color(matrix: ArrayLike) -> CameraColor:
-    values = np.asarray(matrix, dtype=np.float64)
-    if not is_believable(values):
-        raise CccError("matrix is not a camera's 3×3 XYZ-to-camera matrix")
-    return CameraColor.from_matrix(values)
+def _white_of(array: NDArray[Any]) -> float:
+    return 1.0 if array.dtype.kind == "f" else np.iinfo(array.dtype).max
 
 
-def _as_picture(pixels: ArrayLike) -> NDArray[Any]:
-    array = np.asarray(pixels)
-    if array.ndim != 3 or array.shape[2] != 3 or not array.size or array.dtype.kind not in "uif":
-        raise CccError(f"a picture is numbers of shape (height, width, 3), not {array.shape}")
-    return array
-
-
-def _reduce(array: NDArray[Any], model: Model, white: float | None) -> NDArray[Any]:
-    if white is None:
-        white = np.inf if array.dtype.kind == "f" else np.iinfo(array.dtype).max
+def _linear_photo(pixels: Any, model: Model, options: ReadOptions) -> Photo:
+    array = as_picture(pixels)
+    white = options.white_level or (np.inf if array.dtype.kind == "f" else _white_of(array))
     shape = reading_shape(array.shape[:2], model.size, model.squashed)
     taps = sampling.taps_between(array.shape[:2], shape, _MOST_TAPS)
     samples = sampling.sample_grid(array, shape, taps)
-    return sampling.average_valid(samples, sampling.usable(samples, white))
+    usable = sampling.usable(samples, white)
+    if np.ma.is_masked(pixels):
+        usable &= ~sampling.sample_grid(pixels.mask, shape, taps).any(axis=-1)
+    reduced = sampling.average_valid(samples, usable)
+    is_doubtful = array.dtype == np.uint8 and options.encoding is None
+    origin = Origin(Metadata(), "array", notes=(_TAKEN_AS_LINEAR,) if is_doubtful else ())
+    return Photo(reduced, reduced[..., 0] > 0, array.shape[:2], origin)
 
 
-def _estimate(
-    model: Model,
-    pixels: NDArray[Any],
-    sensor: Sensor,
-    color: CameraColor | None,
-    notes: tuple[str, ...] = (),
-) -> Estimate:
-    found = model.estimate(pixels, sensor)
-    kelvin, tint = (color and color.kelvin_tint(found.illuminant)) or (None, None)
+def _open_srgb(pixels: Any, options: ReadOptions) -> RasterSource:
+    """Read an array as a PNG of the same pixels is read."""
+    array = as_picture(pixels)
+    if np.ma.is_masked(pixels):
+        array = np.where(pixels.mask.any(axis=-1, keepdims=True), array.dtype.type(0), array)
+    if array.dtype.kind == "u" and array.dtype.itemsize <= 2:
+        array = array.astype(array.dtype.newbyteorder("="))
+    else:
+        is_unscaled = array.dtype.kind != "f" or (array > _BRIGHTEST_SRGB).mean() > 0.5
+        if is_unscaled and options.white_level is None:
+            raise CccError("sRGB pixels are uint8, uint16, or floats from 0 to 1")
+        array = array.astype(np.float32)
+    return RasterSource(Stored(array, 8 * array.itemsize, container="png"), Metadata(), options)
+
+
+def _estimate(model: Model, photo: Photo, color: CameraColor | None) -> Estimate:
+    if color:  # the caller says that these are a sensor's colors
+        origin = replace(photo.origin, color=color, developed=False, development=None)
+        photo = replace(photo, origin=origin)
+    origin = photo.origin
+    found = adjust(estimate_photo(model, photo), origin, Taste())
+    kelvin, tint = (origin.color and origin.color.kelvin_tint(found.illuminant)) or (None, None)
     red, green, blue = found.illuminant.tolist()
-    message = "; ".join((*notes, *found.notes)) or None
+    message = "; ".join((*origin.notes, *found.notes)) or None
     return Estimate((red, green, blue), found.confidence, kelvin, tint, message)

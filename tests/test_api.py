@@ -1,8 +1,12 @@
+import tomllib
+
+import imagecodecs
 import numpy as np
 import pytest
 
 import ccc_cli
-from tests.support import PHOTOS, TUNGSTEN, degrees, lit, patch, quantized, records
+from ccc_cli.color.spaces import SRGB
+from tests.support import PHOTOS, ROOT, TUNGSTEN, degrees, lit, patch, png, quantized, records
 from tools.synthetic_camera import MATRIX
 
 
@@ -43,8 +47,82 @@ def test_any_shape_of_gray_picture_gets_about_its_light(shape):
         lambda: ccc_cli.estimate(lit(), matrix=np.zeros((3, 3))),
         lambda: ccc_cli.apply(lit(), [1, 0, 1]),
         lambda: ccc_cli.load_model("missing.npz"),
+        lambda: ccc_cli.load_model(3),
+        lambda: ccc_cli.estimate("a\0.nef"),
+        lambda: ccc_cli.estimate(None),
+        lambda: ccc_cli.estimate([[[1, 2, 3]], [[1, 2]]]),
+        lambda: ccc_cli.estimate(lit(), "mine.npz"),
+        lambda: ccc_cli.estimate(lit(), np.eye(3)),
+        lambda: ccc_cli.estimate(lit(), matrix="canon"),
+        lambda: ccc_cli.estimate(lit(), matrix=np.r_[MATRIX, [[0.3, 0.2, 0.9]]]),
+        lambda: ccc_cli.estimate(lit(), matrix=np.ones((3, 4))),
+        lambda: ccc_cli.estimate(lit(), white="high"),
+        lambda: ccc_cli.estimate(lit(), white=[1, 2]),
+        lambda: ccc_cli.estimate(lit(), white=np.nan),
+        lambda: ccc_cli.estimate(PHOTOS / "village_shade.dng", white=-1),
+        lambda: ccc_cli.estimate(lit(), encoding="gamma"),
+        lambda: ccc_cli.estimate(lit() * 255, encoding="srgb"),
+        lambda: ccc_cli.estimate(np.ma.masked_all((8, 8, 3))),
+        lambda: ccc_cli.apply(lit(), "warm"),
+        lambda: ccc_cli.apply(lit(), None),
+        lambda: ccc_cli.apply(lit(), {"r": 1}),
+        lambda: ccc_cli.apply(lit(), [1j, 1, 1]),
+        lambda: ccc_cli.apply(lit(), [1, 1, 1], exact=np.ones(3)),
+        lambda: ccc_cli.apply("a.nef", [1, 1, 1]),
     ],
 )
 def test_bad_input_raises_one_error_type(call):
     with pytest.raises(ccc_cli.CccError):
         call()
+
+
+def test_an_8_bit_array_is_taken_as_linear_and_says_so():
+    pixels = quantized(lit(), 8)
+    guessed, told = ccc_cli.estimate(pixels), ccc_cli.estimate(pixels, encoding="linear")
+    assert guessed.illuminant == told.illuminant
+    assert 'encoding="srgb"' in guessed.message
+    assert told.message is None
+
+
+def test_an_srgb_array_is_treated_as_its_file_is(tmp_path):
+    pixels = quantized(SRGB.encode(lit([1, 0.8, 0.55])), 8)
+    pixels.flags.writeable = False
+    path = png(tmp_path / "a.png", pixels)
+    (tmp_path / "b.jpg").write_bytes(imagecodecs.jpeg8_encode(pixels, 95))
+    record, jpeg = records(
+        "correct", path, tmp_path / "b.jpg", "-o", tmp_path / "out", "--type=png"
+    )
+    assert degrees(ccc_cli.estimate(tmp_path / "b.jpg").illuminant, jpeg["illuminant"]) < 0.01
+    found = ccc_cli.estimate(pixels, encoding="srgb")
+    assert degrees(found.illuminant, record["illuminant"]) < 0.01
+    balanced = ccc_cli.apply(pixels, found, encoding="srgb")
+    assert balanced.dtype == np.float32
+    assert np.abs(balanced - imagecodecs.imread(record["output"])).max() <= 1
+    exact = ccc_cli.apply(pixels / 255, [1, 1, 1], exact=True, encoding="srgb")
+    np.testing.assert_allclose(exact, SRGB.decode(pixels / 255) * 3**0.5, atol=1e-3)
+
+
+@pytest.mark.parametrize("encoding", ["linear", "srgb"])
+def test_what_a_mask_hides_has_no_say(encoding):
+    mask = np.zeros((240, 360, 3), bool)
+    mask[:, :200, 0] = True
+    scenes = [np.where(mask[..., :1], lit(other), lit()) for other in ([1, 1, 3], [3, 1, 1])]
+    masked = [np.ma.MaskedArray(scene, mask) for scene in scenes]
+    first, second = (ccc_cli.estimate(each, encoding=encoding) for each in masked)
+    assert first == second != ccc_cli.estimate(scenes[0], encoding=encoding)
+    assert np.array_equal(ccc_cli.apply(masked[0], first, encoding=encoding).mask, mask)
+
+
+def test_rawpys_matrix_of_four_rows():
+    padded = np.r_[MATRIX, np.zeros((1, 3))]
+    assert ccc_cli.estimate(lit(), matrix=padded) == ccc_cli.estimate(lit(), matrix=MATRIX)
+
+
+def test_a_weak_estimate_is_flagged():
+    assert "weak estimate" in ccc_cli.estimate(np.ones((64, 64, 3)) * [0.7, 0.6, 0.1]).message
+
+
+def test_the_version_and_a_models_repr():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    assert ccc_cli.__version__ == project["version"]
+    assert len(repr(ccc_cli.load_model())) < 100
