@@ -1,7 +1,8 @@
 """The colors that a gray click reads: a coarse grid without the preview's JPEG errors.
 
-Each cell is the log-chroma (u, v) of its mean color less that of the light, in steps of `STEP`.
-They are stored as little-endian int16, each as its difference from the cell before, deflated.
+Each cell is the log-chroma (u, v) of the light that makes it gray, less that of the photo's light,
+in steps of `STEP`. They are little-endian int16, each stored as its difference from the cell
+before, and deflated.
 """
 
 import zlib
@@ -11,29 +12,39 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.chroma import rgb_to_uv
 from ...core.sampling import Shape, brightest, darkest, fit_within
+from ...files.origin import Origin
 from ...files.photo import Photo
 
-STEP = 0.006  # rounds a color by 0.14° at most
+STEP = 0.006  # rounds a color by about 0.1°
 CLIPPED, BLACK = 10_000, 10_001  # in place of u
 
 _SIDE = 128
 _LEAST_VALID = 0.75
-# Linear levels below which noise, a wrong black level or 8-bit rounding would pick the color.
-_SENSOR_BLACK, _DEVELOPED_BLACK = 0.001, 0.008
+_DARK = 0.02  # of the bright tones; a surface below it mostly shows flare
 
 
 def gray_grid(photo: Photo, light: Array) -> tuple[Shape, bytes]:
     shape = fit_within(photo.valid.shape, _SIDE)
     valid_share = _cell_means(photo.valid[..., None].astype(np.float32), shape)[..., 0]
     colors = _cell_means(photo.masked, shape) / np.maximum(valid_share, 1e-6)[..., None]
-    black = _DEVELOPED_BLACK if photo.origin.developed else _SENSOR_BLACK
-    cells = np.rint((rgb_to_uv(np.maximum(colors, black)) - rgb_to_uv(light)) / STEP)
-    is_unusable = (valid_share < _LEAST_VALID) | (darkest(colors) < black)
-    is_bright = brightest(_cell_means(photo.pixels, shape)) > 0.25 * photo.pixels.max()
-    cells[is_unusable] = BLACK, 0
-    cells[is_bright & (valid_share < _LEAST_VALID)] = CLIPPED, 0
+    lights = np.maximum(colors, 1e-9)
+    if photo.finish and photo.origin.development:
+        lights = photo.origin.development.gray_to_light(lights)
+    cells = np.rint((rgb_to_uv(lights) - rgb_to_uv(light)) / STEP)
+
+    levels = brightest(_cell_means(photo.pixels, shape))
+    bright = float(np.percentile(levels, 99))
+    is_masked = valid_share < _LEAST_VALID
+    is_dark = (darkest(colors) < _noise_floor(photo.origin)) | (levels < _DARK * min(bright, 1))
+    cells[is_masked | is_dark] = BLACK, 0
+    cells[is_masked & (levels > 0.5 * min(photo.origin.ceiling, 1))] = CLIPPED, 0
     differences = np.diff(cells.reshape(-1, 2), axis=0, prepend=0)
     return shape, zlib.compress(differences.astype("<i2").tobytes())
+
+
+def _noise_floor(origin: Origin) -> float:
+    """The level below which noise, the black level or 8-bit rounding would decide the color."""
+    return 0.008 if origin.developed else 0.001 * min(origin.ceiling, 1)
 
 
 def _cell_means(pixels: Array, shape: Shape) -> Array:

@@ -9,14 +9,13 @@ import numpy as np
 from ...color.spaces import XYZ_TO_SRGB
 from ...core.arrays import Array
 from ...core.chroma import unit
-from ...core.development import undo_curve
 from ...core.sampling import brightest
 from ...develop.gains import gains_for
 from ...files.origin import Origin
 from ...files.photo import Photo
 from ...files.rendering import RenderOptions
 from .gray_grid import gray_grid
-from .rendering import camera_rendering, describe_rendering
+from .rendering import describe_rendering, scene_pixels
 
 _QUALITY = 85
 _KNEE = 0.05  # of the bright tones; the stored curve is linear below it and logarithmic above
@@ -38,8 +37,8 @@ def preview_side(pictures: int) -> int:
 def make_preview(photo: Photo, light: Array, options: RenderOptions | None) -> Preview:
     """`light` is what the photo was divided by; `options` is None if no picture was written."""
     origin = photo.origin
-    scene = undo_curve(photo.pixels) if camera_rendering(origin, options) else photo.pixels
-    picture, stored = _store(scene, light)
+    options = options or RenderOptions(look="natural")  # much as an editor will show it
+    picture, stored = _store(scene_pixels(photo, options), light)
     grid_shape, grays = gray_grid(photo, light)
     as_shot = unit(np.ones(3)) if origin.developed else origin.as_shot
     facts = {

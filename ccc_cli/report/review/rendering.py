@@ -5,54 +5,50 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.development import MIDDLE_GRAY, Development, apply_curve
+from ...core.development import MIDDLE_GRAY
 from ...develop.gains import auto_exposure
-from ...develop.look import tone_curve
-from ...files.origin import Origin
+from ...develop.look import look_white, tone_curve
+from ...develop.rebalance import BLOWN
 from ...files.photo import Photo
 from ...files.rendering import RenderOptions
 
 _CURVE_INPUTS = np.linspace(0, 1, 49) ** 3  # dense in the shadows, where curves bend
 
 
-def camera_rendering(origin: Origin, options: RenderOptions | None = None) -> Development | None:
-    """The camera's rendering, if it is undone before the light is removed."""
-    development = origin.development
-    is_undone = development and development.has_curve and not (options and options.exact)
-    return development if is_undone else None
+def scene_pixels(photo: Photo, options: RenderOptions) -> Array:
+    """The pixels that the light is removed from: without a camera's curve, if that is undone."""
+    finish = None if options.exact else photo.finish
+    return finish.undo_curve(photo.pixels) if finish else photo.pixels
 
 
-def describe_rendering(photo: Photo, light: Array, options: RenderOptions | None) -> dict[str, Any]:
-    """Without `options` no picture was written, and it is shown much as an editor would."""
+def describe_rendering(photo: Photo, light: Array, options: RenderOptions) -> dict[str, Any]:
     origin = photo.origin
-    options = options or RenderOptions(look="natural")
-    has_look = options.look == "natural" and not origin.developed
-    exposure = 2 ** (options.exposure + has_look * origin.baseline_exposure)
+    exposure = 2**options.exposure
     if options.auto_bright:
         exposure *= auto_exposure(photo.pixels, light)
     facts = {
-        "path": "exact" if options.exact else "sensor" if _is_raw(origin) else "raster",
+        "path": "sensor" if origin.is_raw else "raster",
         "toSrgb": origin.to_srgb,
-        "ceiling": min(origin.ceiling, 1e6),
+        "ceiling": min(origin.ceiling, 1e6),  # JSON has no infinity
         "exposure": exposure,
         "autoBright": options.auto_bright,
     }
-    if has_look:
-        scene = exposure * _CURVE_INPUTS
-        facts["look"] = _samples(scene, tone_curve(scene, exposure))
-    if development := camera_rendering(origin, options):
+    if options.exact:
+        facts["path"] = "exact"
+    elif origin.development and (finish := photo.finish):
         facts["path"] = "developed"
         facts["camera"] = {
-            "curve": _samples(_CURVE_INPUTS, apply_curve(_CURVE_INPUTS)),
-            "toSensor": development.to_sensor,
-            "luminance": development.luminance,
+            "curve": _samples(_CURVE_INPUTS, finish.redo_curve(_CURVE_INPUTS)),
+            "blown": finish.undo_curve(np.array(BLOWN)),
+            "toSensor": origin.development.to_sensor,
+            "luminance": origin.development.luminance,
             "middleGray": MIDDLE_GRAY,
         }
+    elif options.look == "natural" and not origin.developed:
+        white = look_white(exposure, origin.baseline_exposure)
+        facts["exposure"] = exposure * 2**origin.baseline_exposure
+        facts["look"] = _samples(white * _CURVE_INPUTS, tone_curve(white * _CURVE_INPUTS, white))
     return facts
-
-
-def _is_raw(origin: Origin) -> bool:
-    return origin.rgb_space.startswith("raw ")
 
 
 def _samples(inputs: Array, outputs: Array) -> Array:

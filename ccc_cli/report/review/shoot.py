@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ...color.temperature import _LINES, MIRED_RANGE
+from ...color.temperature import MIRED_RANGE, ROBERTSON_LINES
 from ...core.confidence import WEAK
 from ..results import Record
 from . import gray_grid
@@ -31,7 +31,7 @@ def describe_shoot(
         ],
         "isSeries": is_series,
         "commands": shell_commands(command),
-        "isotherms": _LINES,
+        "isotherms": ROBERTSON_LINES,
         "miredRange": MIRED_RANGE,
         "grayGrid": {
             "step": gray_grid.STEP,
