@@ -1,4 +1,4 @@
-"""Stage 1, for a raster. Takes stored samples; gives linear light with white at 1."""
+"""For a raster. Takes stored samples; gives linear light with white at 1."""
 
 import numpy as np
 

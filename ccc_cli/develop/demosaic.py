@@ -1,4 +1,4 @@
-"""Stage 2. Takes a balanced Bayer mosaic; gives every color at every pixel, in the same units.
+"""Takes a balanced Bayer mosaic; gives every color at every pixel, in the same units.
 
 Green minus red and green minus blue vary far less than the colors do. Each is estimated from the
 left, right, top and bottom, and the four estimates are blended by how steady the difference is on
@@ -8,7 +8,7 @@ Each site of the cell is one flat array, in which a neighbor is a contiguous sli
 around at the ends of rows, which spoils only the margin.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +19,7 @@ _LEAST_CHANGE = 1e-6  # far under any sensor's noise; it keeps flat areas from d
 _CENTER_SHARE = 0.25  # of a side's estimate; the rest comes from the green pixel on that side
 
 
-@dataclass(frozen=True)
-class _Axis:
+class _Axis(NamedTuple):
     """Across or down, from a site that is first (phase 0) or second in its cell."""
 
     step: int
@@ -29,9 +28,12 @@ class _Axis:
     def combine(self, operation: np.ufunc, plane: Array) -> Array:
         """Combine each two successive values of a plane, at the site that lies between them."""
         step, between = self.step, np.empty_like(plane)
-        inside, end = (np.s_[step:], np.s_[:step]) if self.phase else (np.s_[:-step], np.s_[-step:])
-        operation(plane[:-step], plane[step:], out=between[inside])
-        between[end] = 0
+        if self.phase:
+            operation(plane[:-step], plane[step:], out=between[step:])
+            between[:step] = 0
+        else:
+            operation(plane[:-step], plane[step:], out=between[:-step])
+            between[-step:] = 0
         return between
 
     def sum(self, plane: Array) -> Array:
@@ -48,8 +50,8 @@ class _Axis:
 
 
 def demosaic(sites: Array, pattern: Array) -> Array:
-    """Planes (4, rows, columns) to (3, 2, 2, rows - MARGIN, columns); the side margins are junk."""
-    width = sites.shape[2]
+    """Planes (2, 2, rows, columns) to (3, 2, 2, rows - MARGIN, columns), with junk side margins."""
+    width = sites.shape[-1]
     cell, inner = sites.reshape(2, 2, -1), np.s_[MARGIN // 2 * width : -MARGIN // 2 * width]
     places = [divmod(pattern.ravel().tolist().index(color), 2) for color in (0, 2)]
     differences = _green_less_own(cell, places, width)

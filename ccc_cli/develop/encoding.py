@@ -1,4 +1,4 @@
-"""Stage 7. Takes the destination's linear RGB; gives its stored samples, interleaved."""
+"""Takes the destination's linear RGB; gives its stored samples, interleaved."""
 
 from functools import lru_cache
 

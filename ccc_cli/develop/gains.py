@@ -1,4 +1,4 @@
-"""Stage 3. Takes linear colors under a light; gives them as they would be under a white one."""
+"""Takes linear colors under a light; gives them as they would be under a white one."""
 
 import numpy as np
 
@@ -44,7 +44,7 @@ class Light:
         self.overall_gains = gains_for(lights.mean(axis=0), exact=exact)
         gains = (1 if exact else lights.max(axis=1, keepdims=True)) / lights
         shape = (-1, *light.shape[:2]) if self.varies else (-1, 1, 1, 1, 1)
-        self._color, self._gains = (
+        self._color, self.gain_map = (
             values.T.reshape(shape).astype(np.float32, order="C") for values in (lights, gains)
         )
 
@@ -52,7 +52,7 @@ class Light:
         return stretch(self._color, window) if self.varies else self._color
 
     def gains(self, window: Window) -> Array:
-        return stretch(self._gains, window) if self.varies else self._gains
+        return stretch(self.gain_map, window) if self.varies else self.gain_map
 
 
 def balance_raster(

@@ -1,4 +1,4 @@
-"""Stage 4, for a sensor. Takes balanced colors; gives colors that fade to white, hue intact.
+"""For a sensor. Takes balanced colors; gives colors that fade to white, hue intact.
 
 Clipping each channel alone turns a bright sky cyan and a lamp's glow yellow. Here the brightest
 channel stops at white, the darkest goes on rising, and the third keeps its place between them.
@@ -26,8 +26,7 @@ def fade_highlights(colors: Array, gains: Array, ceiling: float) -> Array:
     levels = flat.take(bright, axis=1)
     levels *= 1 / ceiling
     if len(colors) == 3:
-        gains = gains.reshape(3, -1)
-        _restore_clipped(levels, gains if gains.size == 3 else gains.take(bright, axis=1))
+        _restore_clipped(levels, gains.astype(np.float32)[:, None])
     darkest = _limit(levels)
     lift = (darkest - _KNEE).clip(0, 1) * (max(1 - ceiling, 0) / (1 - _KNEE))
     levels *= ceiling + lift

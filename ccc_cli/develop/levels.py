@@ -1,8 +1,9 @@
-"""Stage 1, for a sensor. Takes counts; gives linear light with black at 0 and shading removed."""
+"""For a sensor. Takes counts; gives balanced linear light, without shading."""
 
 import numpy as np
 
 from ..core.arrays import Array
+from .gains import Light
 from .grids import stretch_to_site
 from .picture import Picture
 from .tiles import Window
@@ -11,10 +12,14 @@ _LARGEST_HALF = 65504.0  # stands in for infinity, which would spread to its nei
 
 
 class Levels:
-    def __init__(self, picture: Picture, gains: Array) -> None:
-        """`gains` (colors,) say where each color's white ends up."""
+    def __init__(self, picture: Picture, light: Light | None) -> None:
+        """The light is removed here too: a gray edge is demosaiced best when its colors are equal."""
         self._pixels = picture.pixels
-        by_site = gains if picture.pattern is None else gains[picture.pattern.ravel()]
+        colors = np.arange(picture.colors) if picture.pattern is None else picture.pattern.ravel()
+        self._gain_map = light.gain_map[colors] if light and light.varies else None
+        by_site = (
+            light.overall_gains[colors] if light and not light.varies else np.ones(len(colors))
+        )
         self._black = np.asarray(picture.black, np.float32)
         self._scale = (by_site / picture.span).astype(np.float32)
         self._shading = None
@@ -35,4 +40,6 @@ class Levels:
             plane *= self._scale[site]
             if self._shading is not None:
                 plane *= stretch_to_site(self._shading[site], window, y, x, reaches_edges=True)
+            if self._gain_map is not None:
+                plane *= stretch_to_site(self._gain_map[site], window, y, x, reaches_edges=False)
         return sites

@@ -1,4 +1,4 @@
-"""Stage 6. Takes linear scene colors; gives linear display colors, toned like a camera's JPEG.
+"""Takes linear scene colors; gives linear display colors, toned like a camera's JPEG.
 
 The curve is fixed, so that a series does not flicker. It maps a color's brightest and darkest
 channel, and the third keeps its place between them, so that no hue shifts.

@@ -1,4 +1,4 @@
-"""Stage 5. Takes balanced colors; gives the destination's linear RGB."""
+"""Takes balanced colors; gives the destination's linear RGB."""
 
 import numpy as np
 

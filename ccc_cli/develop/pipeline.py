@@ -1,7 +1,7 @@
 """The one path from a picture and a light to finished pixels.
 
-    levels, demosaic (a sensor) or decoding (a raster) > gains > highlights > matrix > look >
-    encoding
+    a sensor:  levels and gains > blown > demosaic > highlights > matrix > look > encoding
+    a raster:  decoding > gains, or the file's own `Finish` > look > encoding
 
 Each pixel's result follows from its neighborhood and its place alone, so neither the size of the
 tiles nor the number of threads changes a bit of it.
@@ -14,6 +14,7 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.errors import CccError
 from ..core.sampling import Shape
+from . import blown
 from .decoding import Decoder, code_count, opacity
 from .demosaic import MARGIN, demosaic, merge_cells
 from .destination import Destination
@@ -58,28 +59,23 @@ class _SensorPath:
             self._exposure *= 2**picture.baseline_exposure
         if destination.exact:  # the picture that is divided must not depend on the light
             self._light = Light(light, exact=True)
-            self._early_gains = np.ones(picture.colors)
-        else:  # a gray edge is demosaiced best when its colors are equal
+            self._levels = Levels(picture, None)
+        else:
             self._light = Light(light, picture.to_sensor)
-            self._early_gains = self._light.overall_gains
-        self._levels = Levels(picture, self._early_gains)
+            self._levels = Levels(picture, self._light)
         self._encode = Encoder(destination, None, by_table=True)
 
     def fill(self, window: Window, out: Array) -> None:
         colors, held = self._full_color(window)
-        gains, matrix = self._light.gains(held), self._destination.matrix
+        matrix = self._destination.matrix
         if self._destination.exact:
             colors = colors.clip(0, np.inf) if matrix is None else transform(colors, matrix)
-            colors *= gains * np.float32(self._exposure)
+            colors *= self._light.gains(held) * np.float32(self._exposure)
         else:
-            if self._light.varies:
-                colors *= gains / self._early_gains.astype(np.float32).reshape(-1, 1, 1, 1, 1)
-            colors = fade_highlights(colors, gains, self._picture.ceiling)
+            colors = fade_highlights(colors, self._light.overall_gains, self._picture.ceiling)
             colors = transform(colors, (np.eye(3) if matrix is None else matrix) * self._exposure)
-            if self._destination.has_look:
-                colors = natural_look(colors, self._white)
-            else:
-                colors = limit_to_white(colors)
+            has_look = self._destination.has_look
+            colors = natural_look(colors, self._white) if has_look else limit_to_white(colors)
         interleave(self._encode(colors), out, window.columns.start - held.columns.start)
 
     def _full_color(self, window: Window) -> tuple[Array, Window]:
@@ -91,9 +87,12 @@ class _SensorPath:
             rows, columns = (range(2 * s.start, 2 * s.stop) for s in (window.rows, window.columns))
             cells = Window(rows, columns, self._picture.pixels.shape[:2], period=2)
             return merge_cells(self._levels(cells), pattern), window
-        cells = replace(window, period=2)
-        colors = demosaic(self._levels(cells.widened(MARGIN, MARGIN)), pattern)
-        return colors, cells.widened(0, MARGIN)
+        cells, margin = replace(window, period=2), blown.MARGIN + MARGIN
+        around = cells.widened(margin, margin)
+        sites = self._levels(around).reshape(around.plane_shape)
+        if not self._destination.exact:
+            blown.whiten_blown(sites, pattern, np.full((2, 2), self._picture.ceiling))
+        return demosaic(sites[:, :, 1:-1], pattern), cells.widened(0, margin)
 
 
 class _RasterPath:

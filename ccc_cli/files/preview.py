@@ -18,12 +18,15 @@ def preview(
 ) -> Array:
     """Eight-bit sRGB (height, width, 3) of `photo.pixels`, or of a reduced copy of them."""
     origin = photo.origin
-    if origin.developed:  # its output keeps the file's primaries, so the matrix comes last
-        picture = Picture(pixels, 1.0, raster=Raster(LINEAR_SRGB, None, 1.0, finish=photo.finish))
-        linear = develop(picture, light, Destination(LINEAR_SRGB, pixels.dtype, None, exposure))
-        return quantize(SRGB.encode(linear.whole().clip(0, 1) @ origin.to_srgb.T), _BYTE)
+    has_look = look == "natural" and not origin.developed
+    if not origin.is_raw:  # its output keeps the file's primaries, so the matrix comes last
+        raster = Raster(LINEAR_SRGB, None, 1.0, finish=photo.finish)
+        picture = Picture(pixels, 1.0, ceiling=origin.ceiling, raster=raster)
+        destination = Destination(LINEAR_SRGB, pixels.dtype, None, exposure, has_look=has_look)
+        linear = develop(picture, light, destination).whole()
+        return quantize(SRGB.encode(linear.clip(0, 1) @ origin.to_srgb.T), _BYTE)
     picture = Picture(
         pixels, 1.0, ceiling=origin.ceiling, baseline_exposure=origin.baseline_exposure
     )
-    destination = Destination(SRGB, _BYTE, origin.to_srgb, exposure, has_look=look == "natural")
+    destination = Destination(SRGB, _BYTE, origin.to_srgb, exposure, has_look=has_look)
     return develop(picture, light, destination).whole()

@@ -55,13 +55,6 @@ class Rendering:
     has_tone_curve: bool = False  # that of the look
     more_pages: tuple[Bands, ...] = ()  # the rest of a stack
 
-    def __post_init__(self) -> None:
-        if isinstance(whole := self.bands, np.ndarray):  # until every source calls `render`
-            self.__dict__["pixels"] = whole
-            self.__dict__["bands"] = Bands(
-                whole.shape, whole.dtype, lambda w, out: np.copyto(out, w.cut(whole)), (64, 1 << 20)
-            )
-
     @cached_property
     def pixels(self) -> Array:
         """All of it at once, for what cannot take it band by band."""

@@ -4,13 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.ndimage import gaussian_filter
 
 from ccc_cli.color import spaces
 from ccc_cli.core.chroma import unit
+from ccc_cli.develop.blown import whiten_blown_mosaic
 from ccc_cli.develop.orientation import turn_upright
 from ccc_cli.develop.picture import Picture, Raster
 from ccc_cli.files.rendering import RenderOptions, render
-from tests.support import TUNGSTEN, lit
+from tests.support import DAYLIGHT, TUNGSTEN, lit
 from tools import synthetic_camera as camera
 from tools.demosaic_quality import PHASES
 
@@ -128,3 +130,18 @@ def test_rendering_leaves_the_pixels_as_they_were():
         before = picture.pixels.copy()
         developed(picture)
         np.testing.assert_array_equal(picture.pixels, before)
+
+
+@pytest.mark.parametrize("pattern", PHASES)
+@pytest.mark.parametrize("is_whitened_whole", [False, True])
+def test_twigs_before_a_blown_sky_get_no_magenta_fringe(pattern, is_whitened_whole):
+    y, x = np.indices((60, 60))
+    twigs = gaussian_filter(np.where((y + x // 3) % 15 < 6, 0.02, 4.0), 0.7)
+    light = DAYLIGHT / DAYLIGHT.max()
+    picture = mosaic(twigs[..., None] * light, pattern)
+    if is_whitened_whole:  # as for LibRaw's methods; `exact` adds no whitening of its own
+        whiten_blown_mosaic(picture.pixels, pattern, picture.black + picture.span * light[pattern])
+        found = developed(picture, light, 1 / np.linalg.norm(light), exact=True).clip(0, 1)
+    else:
+        found = developed(picture, light, space="camera") / 65535
+    assert abs(np.mean(found[..., ::2].mean(axis=-1) - found[..., 1])) < 0.01
