@@ -8,9 +8,9 @@ import numpy as np
 
 from ..core.arrays import Array
 
-# With u = x (x + _TOE), the curve is u / (u + _PIVOT). It lifts middle gray by 0.8 stops: between
-# the half stop of early digital cameras' JPEGs and the whole stop that is usual today.
-_TOE, _PIVOT = 0.07, 0.1
+# With u = x (x + _TOE), the curve is u / (u + _PIVOT). It lifts middle gray by two thirds of a
+# stop, a little more than the previews in six Canon RAWs do, and deepens the shadows as they do.
+_TOE, _PIVOT = 0.08, 0.12
 _TINY = 1e-12
 
 

@@ -57,7 +57,7 @@ def test_the_look_is_a_smooth_s_that_keeps_gray_and_hue():
     slopes = np.diff(found[:, 1]) * 100
     assert np.ptp(found, axis=1).max() < 1e-4
     assert (found[0, 1], found[-1, 1]) == (0, 1)
-    assert 0.28 < found[18, 1] < 0.38
+    assert 0.25 < found[18, 1] < 0.33
     assert slopes[0] < 1 < 1.8 < slopes[12]
     assert 0.1 < slopes[-1] < 0.4
     for color in (SKY, SKIN, LAMP):
