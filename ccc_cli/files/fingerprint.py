@@ -1,24 +1,34 @@
-"""Know a file by its content, cheaply and wherever it is moved."""
+"""Know a file by its content, cheaply and wherever it is moved.
+
+Outputs store these digests, so their definition must never change.
+"""
 
 import hashlib
 import os
 from pathlib import Path
+from typing import BinaryIO
 
+DIGITS = 24
+_WHOLE_UP_TO = 2**20
 _PIECES, _PIECE_BYTES = 16, 16 * 1024
 
 
 def source_fingerprint(path: Path) -> str:
-    """24 hex digits from the file's size and pieces spread over it, both ends included.
+    with open(path, "rb") as stream:
+        return content_digest(stream)
 
-    Outputs store it, so its definition must never change.
-    """
-    with open(path, "rb", buffering=0) as stream:
-        size = os.fstat(stream.fileno()).st_size
-        digest = hashlib.sha256(str(size).encode())
-        if size <= _PIECES * _PIECE_BYTES:
-            digest.update(stream.read())
-        else:
-            for piece in range(_PIECES):
-                stream.seek((size - _PIECE_BYTES) * piece // (_PIECES - 1))
-                digest.update(stream.read(_PIECE_BYTES))
-    return digest.hexdigest()[:24]
+
+def content_digest(stream: BinaryIO, ignored: range = range(0)) -> str:
+    """Hex digits from the size and the bytes; of a large file, from pieces spread over it."""
+    size = stream.seek(0, os.SEEK_END)
+    pieces = [(0, size)]
+    if size > _WHOLE_UP_TO:
+        last = size - _PIECE_BYTES
+        pieces = [(last * index // (_PIECES - 1), _PIECE_BYTES) for index in range(_PIECES)]
+    digest = hashlib.sha256(str(size).encode())
+    for start, length in pieces:
+        stream.seek(start)
+        piece = stream.read(length)
+        digest.update(piece[: max(0, ignored.start - start)])
+        digest.update(piece[max(0, ignored.stop - start) :])
+    return digest.hexdigest()[:DIGITS]
