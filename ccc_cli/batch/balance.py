@@ -43,17 +43,19 @@ class Reference:
 Given = Estimate | Reference | SavedEstimate
 
 
-def estimate_photo(model: Model, photo: Photo) -> Estimate:
-    return model.estimate(photo.masked, photo.origin.sensor)
+def estimate_photo(model: Model, photo: Photo, area: Box | None = None) -> Estimate:
+    pixels = photo.masked if area is None else photo.masked[area.slices(photo)]
+    return model.estimate(pixels, photo.origin.sensor)
 
 
-def read_reference(path: Path, card: Box | None, model: Model, options: ReadOptions) -> Reference:
+def read_reference(
+    path: Path, card: Box | None, model: Model, options: ReadOptions, area: Box | None
+) -> Reference:
     def read(path: Path) -> Reference:
         photo = open_picture(path, options).photo
-        found = (
-            Estimate(card_illuminant(photo, card), 1.0) if card else estimate_photo(model, photo)
-        )
-        return Reference(found, photo.origin)
+        if card:
+            return Reference(Estimate(card_illuminant(photo, card), 1.0), photo.origin)
+        return Reference(estimate_photo(model, photo, area), photo.origin)
 
     reference = attempt(read, path)
     if isinstance(reference, Failure):
@@ -64,11 +66,23 @@ def read_reference(path: Path, card: Box | None, model: Model, options: ReadOpti
 def resolve(given: Given, origin: Origin) -> Estimate:
     """A given light in this photo's RGB. One camera's RGB is never used for another."""
     if isinstance(given, Reference):
-        if given.origin.rgb_space != origin.rgb_space:
-            name = given.origin.metadata.camera or "no camera named"
-            raise CccError(f"its camera or color space differs from the reference's ({name})")
-        return given.estimate
+        return _resolve_reference(given, origin)
     return _resolve_saved(given, origin) if isinstance(given, SavedEstimate) else given
+
+
+def _resolve_reference(reference: Reference, origin: Origin) -> Estimate:
+    theirs, estimate = reference.origin, reference.estimate
+    if theirs.rgb_space == origin.rgb_space:
+        return estimate
+    camera = theirs.metadata.camera
+    named = theirs.color and theirs.color.kelvin_tint(estimate.illuminant)
+    if named and origin.color and camera and camera == origin.metadata.camera:  # a phone's lenses
+        light = _from_kelvin(SavedEstimate(kelvin=named[0], tint=named[1]), origin)
+        note = "its sensor differs from the reference's, so the light was carried over by kelvin"
+        return replace(estimate, illuminant=light, notes=(*estimate.notes, note))
+    raise CccError(
+        f"its camera or color space differs from the reference's ({camera or 'no camera named'})"
+    )
 
 
 def _resolve_saved(saved: SavedEstimate, origin: Origin) -> Estimate:
@@ -90,11 +104,15 @@ def _resolve_saved(saved: SavedEstimate, origin: Origin) -> Estimate:
     return Estimate(light, confidence, (note,) if stale else ())
 
 
+def is_a_light(kelvin: float, tint: float) -> bool:
+    return 1667 <= kelvin <= 100_000 and abs(tint) <= 300
+
+
 def _from_kelvin(saved: SavedEstimate, origin: Origin) -> Array:
     if origin.color is None:
         raise CccError("it has no color matrix, so kelvin cannot be applied; give r,g,b")
     kelvin, tint = saved.kelvin or 0, saved.tint or 0
-    if 1667 <= kelvin <= 100_000 and abs(tint) <= 300:
+    if is_a_light(kelvin, tint):
         light = origin.color.illuminant(kelvin, tint)
         if light.min() > 0:
             return light
@@ -123,11 +141,22 @@ def adjust(estimate: Estimate, origin: Origin, taste: Taste) -> Estimate:
         notes.append(f"{low}, but it has no as-shot balance: kept the weak estimate")
     elif confidence < WEAK:
         notes.append(f"weak estimate (confidence {confidence:.2f})")
-    if taste.strength != 1:
-        neutral = rgb_to_uv(daylight(origin))
-        light = uv_to_rgb(neutral + taste.strength * (rgb_to_uv(light) - neutral))
+    if taste.strength != 1 or taste.warmth:
+        light = _to_taste(light, origin, taste)
+    return replace(estimate, illuminant=light, notes=tuple(notes))
+
+
+def _to_taste(light: Array, origin: Origin, taste: Taste) -> Array:
+    # After a camera's matrix and curve, ratios between a file's channels are stretched.
+    development = origin.development
+    converted = development if development and development.has_matrix else None
+    if converted:
+        light = converted.sensor_light(light)
+    neutral = rgb_to_uv(daylight(origin))
+    light = uv_to_rgb(neutral + taste.strength * (rgb_to_uv(light) - neutral))
     if taste.warmth and origin.color:
         light = origin.color.warmed(light, taste.warmth)
     elif taste.warmth:
-        light = unit(light * SRGB_COLOR.warmed(np.ones(3), taste.warmth))
-    return Estimate(light, confidence, tuple(notes))
+        shift = SRGB_COLOR.warmed(np.ones(3), taste.warmth)
+        light = unit(light * (converted.to_sensor @ shift if converted else shift))
+    return converted.file_light(light) if converted else light

@@ -6,10 +6,27 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..core.errors import cause_of
-from ..files.kinds import JPEG_ADVICE, JPEG_SUFFIXES, PICTURE_SUFFIXES
-from ..files.tables.text import decode_text, name_key
+from ..files.kinds import (
+    HEIC_SUFFIXES,
+    JPEG_SUFFIXES,
+    PICTURE_SUFFIXES,
+    RAW_SUFFIXES,
+    UNREAD_FORMATS,
+    unread_advice,
+)
+from ..files.occupant import Occupant, State, occupant_of
+from ..files.tables.text import name_key
+from .naming import tagged_stem
 
-FileId = tuple[int, int]
+FileId = tuple[int, int] | str
+LOSSY_SUFFIXES = JPEG_SUFFIXES | HEIC_SUFFIXES
+_WRITTEN_SUFFIXES = (".tif", ".png", ".jpg", ".dng")
+# Recycle bins, snapshots and thumbnails, as a NAS, Windows or an archiver names them.
+_SYSTEM_FOLDERS = {
+    *("@eadir", "#recycle", "#snapshot", "@recycle", "@recently-snapshot", "$recycle.bin"),
+    *("recycler", "system volume information", "network trash folder", "lost+found", "__macosx"),
+}
+_LIGHTROOM_PREVIEWS = ".lrdata"
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,35 +37,41 @@ class Input:
     skip: str | None = None
 
 
+@dataclass(frozen=True)
+class Found:
+    inputs: list[Input]
+    own_outputs: int  # pictures in the folders that ccc wrote, and passed over
+
+
 def file_id(path: Path) -> FileId | None:
     """Equal for all the names and links of one file or folder."""
     try:
         status = path.stat()
     except (OSError, ValueError):
         return None
+    if not status.st_ino:  # some network and cloud drives give every file 0
+        return os.path.normcase(os.path.realpath(path))
     return status.st_dev, status.st_ino
 
 
-def parse_path_list(data: bytes) -> list[Path]:
-    """Paths separated by NUL or, failing that, one a line."""
-    if data.startswith((b"\xff\xfe", b"\xfe\xff")):
-        data = os.fsencode(decode_text(data))
-    data = data.removeprefix(b"\xef\xbb\xbf")
-    names = data.split(b"\0") if b"\0" in data else data.splitlines()
-    return [Path(os.fsdecode(name)) for name in names if name.strip()]
-
-
-def find_inputs(paths: Iterable[Path], recursive: bool, output: Path | None = None) -> list[Input]:
+def find_inputs(paths: Iterable[Path], recursive: bool, output: Path | None = None) -> Found:
     """The named files, and each folder's pictures by name. `output` is not walked into."""
-    found: list[Input] = []
+    inputs: list[Input] = []
+    own_outputs, output_id = 0, file_id(output) if output else None
     for path in paths:
         if not os.path.isdir(path):
-            found.append(Input(path))
+            inputs.append(Input(path))
             continue
-        pictures = list(_walk(path, Path(), recursive, {file_id(output)} if output else set()))
+        everything = list(_walk(path, Path(), recursive, {output_id}))
+        is_in_place = file_id(path) == output_id
+        pictures = _without_own_outputs(everything, is_in_place)
+        # Whoever names a folder of nothing but results means those results.
+        if not is_in_place and all(each.skip or each.failure for each in pictures):
+            pictures = everything
+        own_outputs += len(everything) - len(pictures)
         hint = "" if recursive else " (-r looks in its subfolders too)"
-        found += pictures or [Input(path, failure=f"no RAW, TIFF or PNG files here{hint}")]
-    return found
+        inputs += pictures or [Input(path, failure=f"no photos to balance here{hint}")]
+    return Found(inputs, own_outputs)
 
 
 def _walk(root: Path, below: Path, recursive: bool, seen: set[FileId | None]) -> Iterator[Input]:
@@ -60,17 +83,48 @@ def _walk(root: Path, below: Path, recursive: bool, seen: set[FileId | None]) ->
     except OSError as error:
         yield Input(folder, failure=cause_of(error))
         return
-    stems = {name_key(path.stem) for path in paths if path.suffix.lower() in PICTURE_SUFFIXES}
+    raws = {name_key(path.stem) for path in paths if path.suffix.lower() in RAW_SUFFIXES}
     for path in paths:
+        suffix = path.suffix.lower()
         if os.path.isdir(path):
-            # A link into the tree itself is left for the real folder to cover.
-            is_alias = path.is_symlink() and (
-                path.resolve().is_relative_to(root.resolve())
-                or root.resolve().is_relative_to(path.resolve())
-            )
-            if recursive and not is_alias and file_id(path) not in seen:
+            if recursive and _is_worth_entering(path, root) and file_id(path) not in seen:
                 yield from _walk(root, below / path.name, recursive, seen)
-        elif path.suffix.lower() in PICTURE_SUFFIXES:
+        elif suffix in LOSSY_SUFFIXES:
+            if name_key(path.stem) not in raws:
+                yield Input(path, below)
+        elif suffix in PICTURE_SUFFIXES:
             yield Input(path, below)
-        elif path.suffix.lower() in JPEG_SUFFIXES and name_key(path.stem) not in stems:
-            yield Input(path, below, skip=JPEG_ADVICE)
+        elif suffix in UNREAD_FORMATS:
+            yield Input(path, below, skip=unread_advice(UNREAD_FORMATS[suffix]))
+
+
+def _is_worth_entering(folder: Path, root: Path) -> bool:
+    if folder.name.lower() in _SYSTEM_FOLDERS or folder.suffix == _LIGHTROOM_PREVIEWS:
+        return False
+    if not folder.is_symlink():
+        return True
+    # A link into the tree itself is left for the real folder to cover.
+    target, root = folder.resolve(), root.resolve()
+    return not (target.is_relative_to(root) or root.is_relative_to(target))
+
+
+def _without_own_outputs(inputs: list[Input], is_in_place: bool) -> list[Input]:
+    """Cut ones too. Among its sources, an empty file with an output's name is taken for one."""
+    occupants = {
+        each: occupant_of(each.path) for each in inputs if each.path.suffix in _WRITTEN_SUFFIXES
+    }
+    nameless = Occupant(State.BROKEN)
+    sources = [each.path for each in inputs if occupants.get(each) != nameless]
+    families = {
+        name_key(str(source.with_name(stem)))
+        for source in (sources if is_in_place else ())
+        for stem in (source.stem, tagged_stem(source))
+    }
+
+    def is_output(each: Input) -> bool:
+        occupant = occupants.get(each)
+        if occupant == nameless:
+            return name_key(str(each.path.with_suffix(""))) in families
+        return occupant is not None and occupant.state is not State.FOREIGN
+
+    return [each for each in inputs if not is_output(each)]

@@ -8,7 +8,7 @@ from pathlib import Path
 from ..files.kinds import RAW_SUFFIXES
 
 _CGROUPS = Path("/sys/fs/cgroup")
-_LEAST_WORKER_BYTES = 700 * 2**20
+_LEAST_WORKER_BYTES = 400 * 2**20
 
 
 def _limits(*names: str) -> Iterator[list[int]]:

@@ -39,6 +39,7 @@ def run_in_order(
 ) -> Generator[Result | Failure]:
     """Yield each item's result in the items' order. A single item runs in this process."""
     if len(items) <= 1:
+        os.environ.setdefault("OMP_NUM_THREADS", str(usable_cores()))
         yield from (attempt(function, item) for item in items)
         return
     jobs = min(jobs, len(items))

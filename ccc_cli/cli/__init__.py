@@ -21,7 +21,7 @@ _FAILED, _INTERRUPTED, _TERMINATED = 1, 130, 143
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(package_name="ccc-cli", prog_name="ccc")
 def ccc() -> None:
-    """White-balance RAW and TIFF photos with Convolutional Color Constancy.
+    """White-balance RAW, TIFF and JPEG photos with Convolutional Color Constancy.
 
     \b
     Examples:

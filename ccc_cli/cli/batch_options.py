@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ..core.errors import CccError
+from ..core.errors import CccError, FileError
 from . import options
 from .options import PATH, Number, section
 
 if TYPE_CHECKING:
     from ..batch.balance import Given
+    from ..color.camera import GivenMatrices
     from ..files.regions import Box
 
 
@@ -26,8 +27,11 @@ def _numbers(text: str, count: int) -> list[float]:
 
 def _parsed(parse: Callable[[str], object]) -> Callable[..., object]:
     def callback(ctx: click.Context, param: click.Parameter, text: str | None) -> object:
+        ctx.meta[param.name or ""] = text  # as typed, for the command that a report shows
         try:
             return None if text is None else parse(text)
+        except FileError:
+            raise
         except CccError as error:
             raise click.BadParameter(f"{error}.") from error
 
@@ -35,16 +39,28 @@ def _parsed(parse: Callable[[str], object]) -> Callable[..., object]:
 
 
 def _illuminant(text: str) -> "Given":
+    from ..batch.balance import is_a_light
     from ..core.model import Estimate
     from ..files.tables.delimited import checked_light
     from ..files.tables.estimates import SavedEstimate
 
     if kelvin := re.fullmatch(r"(\d+) ?[kK](?:,(.+))?", text):
-        return SavedEstimate(kelvin=float(kelvin[1]), tint=_numbers(kelvin[2] or "0", 1)[0])
+        temperature, tint = float(kelvin[1]), _numbers(kelvin[2] or "0", 1)[0]
+        if not is_a_light(temperature, tint):  # not a usage error: its exit status is 1
+            raise FileError("--illuminant", f"{text} is not a light that a camera can see")
+        return SavedEstimate(kelvin=temperature, tint=tint)
+    if bare := re.fullmatch(r"(\d{4,6})(,[^,]+)?", text):
+        raise CccError(f"for a color temperature, write {bare[1]}K{bare[2] or ''}")
     return Estimate(checked_light(_numbers(text, 3)), 1.0)
 
 
-def _card(text: str) -> "Box":
+def _matrices(text: str) -> "GivenMatrices":
+    from ..files.given_matrices import read_given_matrices
+
+    return read_given_matrices(text)
+
+
+def _box(text: str) -> "Box":
     from ..files.regions import Box
 
     return Box(*_numbers(text, 4))
@@ -61,10 +77,22 @@ input_options = section(
         help="Read paths, by line or NUL; - is stdin.",
     ),
     *options.reading,
+    click.option(
+        "--matrix",
+        callback=_parsed(_matrices),
+        metavar="M",
+        help="The camera's color matrix: nine numbers, or a cameras.csv.",
+    ),
 )
 balance_options = section(
     "Balance",
     options.model,
+    click.option(
+        "--area",
+        callback=_parsed(_box),
+        metavar="L,T,R,B",
+        help="Estimate from this part of each picture, in fractions.",
+    ),
     click.option(
         "--min-confidence",
         type=Number(0, 1),
@@ -114,7 +142,7 @@ series_options = section(
     ),
     click.option(
         "--card",
-        callback=_parsed(_card),
+        callback=_parsed(_box),
         metavar="L,T,R,B",
         help="A gray card's box in the reference, in fractions.",
     ),

@@ -1,28 +1,40 @@
 """Run `predict` or `correct` from the options that they share."""
 
 import contextlib
+import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import BinaryIO
 
 import click
 
 from ..batch.balance import Given, Taste, read_reference
-from ..batch.inputs import Input, find_inputs, parse_path_list
-from ..batch.pipeline import Settings, run_batch
-from ..batch.plan import Job, refuse_to_replace
+from ..batch.inputs import Input, find_inputs
+from ..batch.job import Job
+from ..batch.pipeline import run_batch
+from ..batch.plan import check_folders, refuse_to_replace
 from ..batch.resources import default_jobs
 from ..batch.series import SeriesOptions
+from ..batch.settings import Settings
+from ..color.camera import GivenMatrices
+from ..core.errors import FileError
 from ..core.model import Estimate
-from ..files.model_file import load_model
-from ..files.photo import ReadOptions
+from ..files.fingerprint import source_fingerprint
+from ..files.model_file import load_model, model_path
+from ..files.photo import WORKING_SIDE, ReadOptions
 from ..files.regions import Box
 from ..files.rendering import RenderOptions
+from ..files.safe_write import check_writable
 from ..files.tables.estimates import SavedEstimates
+from ..files.tables.path_list import read_path_list
 from . import options
+from .apply_command import apply_command
 from .messages import progress, say
-from .print_records import RecordPrinter
+from .print_records import RecordPrinter, print_plan
+
+_MOST_AREA_ZOOM = 4
 
 
 @dataclass(frozen=True)
@@ -35,7 +47,10 @@ class Batch:
     black_level: float | None
     white_level: float | None
     encoding: str | None
+    tone_curve: str
+    matrix: GivenMatrices | None
     model: Path | None
+    area: Box | None
     min_confidence: float
     strength: float
     warmth: float
@@ -54,6 +69,8 @@ class Batch:
         if not self.paths and not self.files_from:
             raise click.UsageError("Give a PATH, or --files-from.")
         options.exclusive("series", "reference", "estimates", "illuminant")
+        for given in ("card", "estimates", "illuminant"):
+            options.exclusive("area", given)
         options.needs({"card": "reference", "gap": "series", "window": "series"})
         options.check_levels(self.black_level, self.white_level)
 
@@ -61,10 +78,15 @@ class Batch:
     def other_inputs(self) -> list[Path]:
         return [path for path in (self.model, self.reference, self.estimates) if path]
 
-    def inputs(self, output: Path | None = None) -> list[Input]:
+    @cached_property
+    def _all_paths(self) -> list[Path]:
+        return [*self.paths, *(read_path_list(self.files_from) if self.files_from else ())]
 
-        listed = parse_path_list(self.files_from.read()) if self.files_from else []
-        return find_inputs([*self.paths, *listed], self.recursive, output)
+    def inputs(self, output: Path | None = None) -> list[Input]:
+        found = find_inputs(self._all_paths, self.recursive, output)
+        if found.own_outputs and self.output_format == "table":
+            say(f"passed over {found.own_outputs} of ccc's own outputs; name one to use it")
+        return found.inputs
 
     def settings(
         self,
@@ -72,21 +94,43 @@ class Batch:
         editor: str | None = None,
         overwrite: bool = False,
     ) -> Settings:
-
         model = load_model(self.model)
-        read = ReadOptions(self.black_level, self.white_level, self.encoding).for_size(model.size)
-        taste = Taste(self.min_confidence, self.strength, self.warmth)
-        return Settings(model, read, taste, render, editor, overwrite, self.report is not None)
+        read = ReadOptions(
+            black_level=self.black_level,
+            white_level=self.white_level,
+            encoding=self.encoding,
+            tone_curve=self.tone_curve,
+            matrices=self.matrix,
+        )
+        # A small area still needs as many pixels as the model reads.
+        zoom = min(0.5 / self.area.shorter_side, _MOST_AREA_ZOOM) if self.area else 1
+        return Settings(
+            model=model,
+            model_fingerprint=source_fingerprint(model_path(self.model)),
+            read=read.for_size(max(model.size, round(zoom * WORKING_SIDE))),
+            taste=Taste(self.min_confidence, self.strength, self.warmth),
+            area=self.area,
+            render=render,
+            editor=editor,
+            overwrite=overwrite,
+        )
 
-    def run(self, jobs: list[Job], settings: Settings, with_output: bool) -> int:
+    def run(
+        self, jobs: list[Job], settings: Settings, with_output: bool, dry_run: bool = False
+    ) -> int:
         """Do the jobs, print their records, and return the exit status."""
-
+        self._check(jobs)
+        saved = SavedEstimates(self.estimates) if self.estimates else None
+        if dry_run:
+            return print_plan(jobs, settings, self.output_format)
+        given = saved.find if saved else self._one_light(settings)
         if self.report:
-            refuse_to_replace(self.report, [*(job.path for job in jobs), *self.other_inputs])
-        given = self._given(settings)
+            from ..report.review.preview import preview_side
+
+            settings = replace(settings, preview_side=preview_side(len(jobs)))
         series = SeriesOptions(self.series, self.gap, self.window) if self.series else None
-        workers = self.jobs or default_jobs(job.path for job in jobs)
-        printer = RecordPrinter(self.output_format, with_output, [str(job.path) for job in jobs])
+        workers = self.jobs or default_jobs([job.path for job in jobs])
+        printer = RecordPrinter(self.output_format, with_output, jobs)
         kept = []
         cameras = set()
         with contextlib.closing(
@@ -94,22 +138,32 @@ class Batch:
         ) as records:
             for record in records:
                 printer.print(record)
-                cameras.add(record.camera)
+                cameras.add(record.camera if record.status == "ok" else None)
                 if self.report:
                     kept.append(record)
         status = printer.finish()
         if isinstance(self.illuminant, Estimate) and len(cameras - {None}) > 1:
             say("warning: one r,g,b was used for several cameras, whose RGB differs; give kelvin")
         if self.report:
-            from ..report.contact_sheet import write_contact_sheet
+            from ..report.review.write import write_review_page
 
-            write_contact_sheet(self.report, kept, is_series=series is not None)
+            command = apply_command(self._all_paths)
+            write_review_page(self.report, kept, command, is_series=series is not None)
         return status
 
-    def _given(self, settings: Settings) -> Callable[[Path], Given] | None:
-        if self.estimates:
-            return SavedEstimates(self.estimates).find
+    def _check(self, jobs: list[Job]) -> None:
+        """What is bound to fail does so once, before the batch."""
+        if self.report:
+            refuse_to_replace(self.report, [*(job.path for job in jobs), *self.other_inputs])
+            check_writable(self.report)
+        check_folders(jobs)
+        if self.reference and not os.path.isfile(self.reference):
+            raise FileError(self.reference, "no such file")
+
+    def _one_light(self, settings: Settings) -> Callable[[Path], Given] | None:
         light = self.illuminant
         if self.reference:
-            light = read_reference(self.reference, self.card, settings.model, settings.read)
+            light = read_reference(
+                self.reference, self.card, settings.model, settings.read, self.area
+            )
         return None if light is None else lambda _: light

@@ -6,9 +6,11 @@ from typing import Any
 
 import click
 
-from ..files.kinds import OUTPUT_SUFFIXES
+from ..files.kinds import JPEG_SUFFIXES, OUTPUT_SUFFIXES, TIFF_SUFFIXES
 from . import batch_options as shared
 from .options import PATH, Command, Number, exclusive, is_given, section
+
+_SPELLINGS = {"tif": "tiff", "jpg": "jpeg"}
 
 _output_options = section(
     "Output",
@@ -19,7 +21,7 @@ _output_options = section(
         metavar="EDITOR",
         help="No pictures: a sidecar for rawtherapee, darktable or lightroom.",
     ),
-    click.option("--overwrite", is_flag=True, help="Replace earlier outputs; never an original."),
+    click.option("--overwrite", is_flag=True, help="Make ccc's own earlier outputs again."),
     click.option("--dry-run", is_flag=True, help="Show the plan and write nothing."),
 )
 _picture_options = section(
@@ -27,10 +29,16 @@ _picture_options = section(
     click.option(
         "--type",
         "file_type",
-        type=click.Choice(list(OUTPUT_SUFFIXES), case_sensitive=False),
-        default="tiff",
+        type=click.Choice([*OUTPUT_SUFFIXES, "dng", *_SPELLINGS], case_sensitive=False),
         metavar="TYPE",
-        help="tiff (default), png or jpeg.",
+        help="tiff, png, jpeg, or dng to copy DNGs. Default: jpeg for JPEG and HEIC, else tiff.",
+    ),
+    click.option(
+        "--look",
+        type=click.Choice(["flat", "natural"], case_sensitive=False),
+        default="flat",
+        metavar="LOOK",
+        help="flat (default), or natural: as bright and rich as a camera's JPEG.",
     ),
     click.option(
         "--space",
@@ -49,14 +57,19 @@ _picture_options = section(
     click.option("--auto-bright", is_flag=True, help="Brighten each picture to fill the range."),
     click.option(
         "--demosaic",
-        type=click.Choice(["ahd", "ppg"], case_sensitive=False),
-        default="ahd",
-        help="ahd is the default; ppg is faster.",
+        type=click.Choice(["auto", "ahd", "ppg"], case_sensitive=False),
+        default="auto",
+        metavar="METHOD",
+        help="auto (default), or LibRaw's slower ahd or ppg.",
     ),
     click.option("--half-size", is_flag=True, help="Halve RAWs; the fastest."),
     click.option("--compress", is_flag=True, help="Compress TIFFs without loss."),
     click.option(
-        "--quality", type=click.IntRange(1, 100), default=95, metavar="N", help="Of JPEGs (95)."
+        "--quality",
+        type=click.IntRange(1, 100),
+        default=95,
+        metavar="N",
+        help="The quality of JPEG outputs (95).",
     ),
     click.option(
         "--strip-metadata", is_flag=True, help="Leave out camera, date, GPS and the rest."
@@ -75,12 +88,12 @@ _picture_options = section(
 def correct(
     output: Path | None, sidecar: str | None, overwrite: bool, dry_run: bool, **values: Any
 ) -> int:
-    """White-balance each RAW, TIFF or PNG in PATH, a file or a folder.
+    """White-balance each RAW, TIFF, PNG, JPEG or HEIC in PATH, a file or a folder.
 
     \b
     Examples:
       ccc correct photos -o out
-      ccc correct photos -o out --type jpeg --auto-bright --report sheet.html
+      ccc correct photos -o out --look natural --type jpeg --report review.html
       ccc correct photos --sidecar darktable --series runs
       ccc correct photos -o out --reference photos/card.nef --card .4,.4,.6,.6
     """
@@ -89,36 +102,51 @@ def correct(
     from ..sidecars import editor_named
     from .batch_run import Batch
 
-    render = RenderOptions(**{each.name: values.pop(each.name) for each in fields(RenderOptions)})
-    batch = Batch(**values)
-    for each in fields(RenderOptions):
-        exclusive("sidecar", each.name)
-    _check_picture_options(render.file_type, render.space, render.exact)
-    if output and output.exists() and not output.is_dir():
-        raise click.UsageError(f"-o takes a folder, and {output} is a file.")
+    picture = {each.name: values.pop(each.name) for each in fields(RenderOptions)}
+    file_type = _SPELLINGS.get(picture["file_type"], picture["file_type"])
+    for name in picture:
+        exclusive("sidecar", name)
+    del picture["file_type"]  # each output's name gives it
+    picture.update({"look": values.pop("look")} if "look" in values else {})
+    render, batch = RenderOptions(**picture), Batch(**values)
+    _check_picture_options(file_type, render.space, render.exact, list(picture))
+    _check_output(output)
     if sidecar:
         settings = batch.settings(editor=sidecar, overwrite=overwrite)
         jobs = plan.plan_sidecars(batch.inputs(output), output, editor_named(sidecar), overwrite)
     elif output:
-        settings = batch.settings(render=render, overwrite=overwrite)
-        suffix = OUTPUT_SUFFIXES[render.file_type]
+        settings = batch.settings(None if file_type == "dng" else render, overwrite=overwrite)
+        file_type = "tiff" if render.exact else file_type
         jobs = plan.plan_pictures(
-            batch.inputs(output), output, suffix, overwrite, batch.other_inputs
+            batch.inputs(output), output, file_type, overwrite, batch.other_inputs
         )
     else:
         raise click.UsageError("Give -o DIR, or --sidecar EDITOR.")
-    if dry_run:
-        from .print_records import print_plan
-
-        return print_plan(jobs, batch.output_format)
-    return batch.run(jobs, settings, with_output=True)
+    return batch.run(jobs, settings, with_output=True, dry_run=dry_run)
 
 
-def _check_picture_options(file_type: str, space: str | None, exact: bool) -> None:
+def _check_output(output: Path | None) -> None:
+    if output is None or output.is_dir():
+        return
+    if output.exists():
+        raise click.UsageError(f"-o takes a folder, and {output} is a file.")
+    if output.suffix.lower() in {*TIFF_SUFFIXES, *JPEG_SUFFIXES, ".png", ".dng"}:
+        raise click.UsageError(f"-o takes a folder, and {output} is a picture's name.")
+
+
+def _check_picture_options(
+    file_type: str | None, space: str | None, exact: bool, names: list[str]
+) -> None:
     exclusive("exact", "auto_bright")
-    if exact and (file_type != "tiff" or space not in (None, "camera")):
+    exclusive("exact", "look")
+    if file_type == "dng" and (given := next(filter(is_given, names), None)):
+        flag = "--" + given.replace("_", "-")
+        raise click.UsageError(
+            f"--type dng changes only the white balance, so {flag} cannot apply."
+        )
+    if exact and (file_type not in (None, "tiff") or space not in (None, "camera")):
         raise click.UsageError("--exact writes TIFF, in the file's own RGB.")
     if file_type == "jpeg" and space in ("linear", "camera"):
         raise click.UsageError("A JPEG's 8 bits cannot hold linear light; use --type tiff or png.")
-    if is_given("quality") and file_type != "jpeg":
-        raise click.UsageError("--quality needs --type jpeg.")
+    if is_given("quality") and (exact or file_type not in (None, "jpeg")):
+        raise click.UsageError("--quality is for JPEG outputs.")

@@ -111,7 +111,14 @@ reading = (
     click.option(
         "--encoding",
         type=click.Choice(["linear", "srgb"], case_sensitive=False),
-        help="Override a TIFF's or PNG's tone curve.",
+        help="Override how a TIFF's or PNG's values are encoded.",
+    ),
+    click.option(
+        "--tone-curve",
+        type=click.Choice(["auto", "camera", "none"], case_sensitive=False),
+        default="auto",
+        metavar="C",
+        help="The curve to undo in a JPEG or TIFF: auto, camera, or none for scans.",
     ),
 )
 datasets = click.argument("datasets", nargs=-1, required=True, type=PATH, metavar="DATASET...")

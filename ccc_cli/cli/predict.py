@@ -15,7 +15,7 @@ from .options import Command
 @shared.series_options
 @shared.run_options
 def predict(**values: Any) -> int:
-    """Print the light of each RAW, TIFF or PNG in PATH, a file or a folder.
+    """Print the light of each RAW, TIFF, PNG, JPEG or HEIC in PATH, a file or a folder.
 
     \b
     Examples:

@@ -5,22 +5,25 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from ..batch.pipeline import unworked_record
-from ..batch.plan import Job
+from ..batch.job import Job
+from ..batch.process import Task
+from ..batch.settings import Settings
 from ..files.tables.delimited import csv_line
 from ..report.results import Record
-from .messages import emit, printable, say
+from .messages import emit, say
+from .table import RecordTable
 
 _TRIPLES = {"illuminant": "illuminant", "multipliers": "multiplier"}
-_WIDEST_NAME = 60
 
 
 class RecordPrinter:
-    def __init__(self, output_format: str, with_output: bool, files: Sequence[str]) -> None:
+    def __init__(self, output_format: str, with_output: bool, jobs: Sequence[Job]) -> None:
         self._format, self._with_output = output_format, with_output
-        self._remaining = len(files)
-        self._width = min(_WIDEST_NAME, max([4, *map(len, files)]))
+        self._remaining = len(jobs)
+        outputs = [str(job.output) for job in jobs if job.output] if with_output else None
+        self._table = RecordTable([str(job.path) for job in jobs], outputs)
         self._statuses: Counter[str] = Counter()
+        self._routine = self._outdated = 0
 
     def _begin(self) -> None:
         if self._format == "json":
@@ -28,23 +31,25 @@ class RecordPrinter:
         elif self._format == "csv":
             emit(csv_line(_flatten(Record("", "").to_dict(self._with_output))))
         elif self._format == "table":
-            titles = ("file", "status", "multipliers", "kelvin", "tint", "confidence")
-            emit(self._table_line(*titles, "output" if self._with_output else "camera"))
+            emit(self._table.header())
 
     def print(self, record: Record) -> None:
         if not self._statuses:
             self._begin()
         self._statuses[record.status] += 1
         self._remaining -= 1
+        self._routine += record.is_routine
+        self._outdated += record.is_outdated
         values = record.to_dict(self._with_output)
         if self._format == "table":
-            emit(self._table_row(values))
+            emit(self._table.row(record))
         elif self._format == "csv":
             emit(csv_line(_flatten(values).values()))
         else:
             emit(json.dumps(values) + ("," if self._format == "json" and self._remaining else ""))
         # The other formats carry the message themselves, so only failures are repeated.
-        if record.message and (record.status == "failed" or self._format == "table"):
+        is_news = self._format == "table" and not record.is_routine
+        if record.message and (record.status == "failed" or is_news):
             say(f"{record.file}: {record.message}")
 
     def finish(self) -> int:
@@ -55,25 +60,11 @@ class RecordPrinter:
             emit("]")
         if self._statuses.total() > 1 and self._statuses.keys() != {"ok"}:
             say(", ".join(f"{count} {status}" for status, count in self._statuses.items()))
+        if self._routine and self._format == "table":
+            say(f"the output exists already for {self._routine}; --overwrite makes it again")
+        if self._outdated:
+            say(f"warning: {self._outdated} of the skipped were made differently; see --overwrite")
         return 1 if self._statuses["failed"] else 0
-
-    def _table_row(self, values: dict[str, Any]) -> str:
-        def shown(key: str, form: str) -> str:
-            return "-" if values[key] is None else format(values[key], form)
-
-        return self._table_line(
-            values["file"],
-            values["status"],
-            " ".join(f"{each:.3f}" for each in values["multipliers"] or ()) or "-",
-            shown("kelvin", "d"),
-            shown("tint", "+.0f"),
-            shown("confidence", ".2f"),
-            shown("output" if self._with_output else "camera", "s"),
-        )
-
-    def _table_line(self, *cells: str) -> str:
-        form = f"{{:{self._width}}}  {{:7}}  {{:17}}  {{:>6}}  {{:>4}}  {{:>10}}  {{}}"
-        return form.format(*map(printable, cells))
 
 
 def _flatten(values: dict[str, Any]) -> dict[str, Any]:
@@ -87,10 +78,9 @@ def _flatten(values: dict[str, Any]) -> dict[str, Any]:
     return flat
 
 
-def print_plan(jobs: Sequence[Job], output_format: str) -> int:
-    printer = RecordPrinter(output_format, True, [str(job.path) for job in jobs])
+def print_plan(jobs: Sequence[Job], settings: Settings, output_format: str) -> int:
+    printer = RecordPrinter(output_format, True, jobs)
     for job in jobs:
-        due = Record(str(job.path), "ok", str(job.output))
-        printer.print(due if job.is_due else unworked_record(job))
+        printer.print(Task(job).stored_record(settings))
     say("dry run: no picture was read, and nothing was written")
     return printer.finish()

@@ -26,7 +26,7 @@ class Box:
 
     def __post_init__(self) -> None:
         if not (0 <= self.left < self.right <= 1 and 0 <= self.top < self.bottom <= 1):
-            raise CccError("a card's box is left, top, right, bottom, as fractions from 0 to 1")
+            raise CccError("a box is left, top, right, bottom, as fractions from 0 to 1")
 
     def covers(self, photo: Photo, margin: float = 0.0) -> Mask:
         """The pixels whose centers lie in the box, grown by `margin` pixels."""
@@ -37,13 +37,28 @@ class Box:
         covered: Mask = across & down
         return covered
 
+    def slices(self, photo: Photo) -> tuple[slice, slice]:
+        """The rows and columns that lie in the box."""
+        covered = self.covers(photo)
+        rows, columns = np.flatnonzero(covered.any(axis=1)), np.flatnonzero(covered.any(axis=0))
+        if not covered.any():
+            raise CccError("the area is too small to hold a pixel")
+        return slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
+
+    @property
+    def shorter_side(self) -> float:
+        return min(self.right - self.left, self.bottom - self.top)
+
 
 def card_illuminant(photo: Photo, box: Box) -> Array:
     inside = box.covers(photo)
     pixels = photo.pixels[inside & photo.valid]
     if 2 * len(pixels) <= inside.sum():
         raise CccError("the card's box is too small, or mostly clipped or black")
-    return unit(pixels.mean(axis=0, dtype=np.float64))
+    gray, development = pixels.mean(axis=0, dtype=np.float64), photo.origin.development
+    if development and development.has_matrix:
+        return development.gray_to_light(gray)
+    return unit(gray)
 
 
 def parse_polygons(text: str) -> tuple[Array, ...]:

@@ -5,6 +5,7 @@ import errno
 import os
 import secrets
 import shutil
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
@@ -43,10 +44,19 @@ def whole_file(path: Path, *, overwrite: bool = True, sync: bool = True) -> Iter
 
 
 def check_writable(path: Path) -> None:
-    """Fail now, and not after a long computation."""
-    folder = next(each for each in path.absolute().parents if os.path.lexists(each))
-    if not (folder.is_dir() and os.access(folder, os.W_OK)):
-        raise FileError(path, f"cannot write to {folder}")
+    """Fail now, and not after a long computation. `path` is a file or a folder to be."""
+    folder = next(each for each in (path, *path.absolute().parents) if _stands_above(each, path))
+    try:
+        # Only trying tells: permissions say yes to root, and on many network drives.
+        tempfile.TemporaryFile(dir=folder, prefix=".ccc-", suffix=".part").close()
+    except OSError as error:
+        why = "it is not a folder" if not os.path.isdir(folder) else cause_of(error)
+        why = "it takes no files" if error.errno == errno.ENOENT and folder.is_dir() else why
+        raise FileError(path, f"cannot write to {folder}: {why}") from error
+
+
+def _stands_above(candidate: Path, path: Path) -> bool:
+    return os.path.isdir(path) if candidate is path else os.path.lexists(candidate)
 
 
 def _make_folder(folder: Path) -> None:

@@ -1,9 +1,12 @@
 """The results that commands print and reports draw."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..core.arrays import Array
+
+if TYPE_CHECKING:
+    from .review.preview import Preview
 
 UNKNOWN_CAMERA = "unknown camera"
 
@@ -21,10 +24,16 @@ class Record:
     kelvin: float | None = None
     tint: float | None = None
     confidence: float | None = None
-    # For reports only.
+    mixed_light: bool | None = None  # whether it seems to have two lights; None if not examined
+    # For the summary.
+    is_routine: bool = False  # finished earlier, just as this run would have made it
+    is_outdated: bool = False  # finished earlier, but differently
+    # For reports.
+    fingerprint: str | None = None  # of the source
+    run: int | None = None  # of a series
     taken: float | None = None
     own_kelvin: float | None = None  # before the series was settled
-    thumbnails: tuple[bytes, bytes] | None = None  # JPEGs, as shot and corrected
+    preview: "Preview | None" = None
 
     def to_dict(self, with_output: bool) -> dict[str, Any]:
         light = self.illuminant
@@ -39,4 +48,5 @@ class Record:
             "kelvin": None if self.kelvin is None else round(self.kelvin),
             "tint": None if self.tint is None else round(self.tint, 1) + 0.0,
             "confidence": None if self.confidence is None else round(self.confidence, 3),
+            "mixed_light": self.mixed_light,
         }

@@ -1,0 +1,85 @@
+"""Make a picture's record, store it in a stamp, and recall it from one."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..core.chroma import angular_error
+from ..core.model import Estimate
+from ..files.origin import Origin
+from ..files.stamp import Facts, Stamp
+from ..report.results import Record
+from .job import EXISTS, Job
+
+_SAME_LIGHT = 0.05  # degrees; more than the rounding of saved estimates
+
+
+def describe(job: Job, origin: Origin, estimate: Estimate) -> Record:
+    named = origin.color and origin.color.kelvin_tint(estimate.illuminant)
+    return Record(
+        file=str(job.path),
+        status="ok",
+        output=str(job.output) if job.output else None,
+        message=_joined([*origin.notes, *estimate.notes]),
+        camera=origin.metadata.camera,
+        illuminant=estimate.illuminant,
+        kelvin=float(named[0]) if named else None,
+        tint=float(named[1]) if named else None,
+        confidence=float(estimate.confidence),
+        taken=origin.metadata.taken,
+    )
+
+
+def with_notes(record: Record, notes: Iterable[str]) -> Record:
+    return replace(record, message=_joined([record.message, *notes]))
+
+
+def stamp_for(record: Record, options: dict[str, Any], balance_key: str) -> bytes:
+    assert record.fingerprint
+    assert record.illuminant is not None
+    assert record.confidence is not None
+    facts = Facts(record.camera, record.kelvin, record.tint, record.message)
+    return Stamp(
+        source=record.fingerprint,
+        options=options,
+        balance=balance_key,
+        light=tuple(record.illuminant.tolist()),
+        confidence=record.confidence,
+        mixed_light=record.mixed_light,
+        facts=None if options.get("strip_metadata") else facts,  # notes name cameras too
+    ).encode()
+
+
+def recall(job: Job, options: Mapping[str, Any], today: Record | None = None) -> Record:
+    """The record of a finished job. `today` is what this run would give, if that was worked out."""
+    assert job.finished
+    stamp, record = job.finished.stamp, today or job.bare_record()
+    if stamp is None:
+        return replace(record, status="skipped", message=job.finished.message)
+    names = sorted(n for n in {*options, *stamp.options} if options.get(n) != stamp.options.get(n))
+    differences = ["another --" + ", --".join(names).replace("_", "-")] if names else []
+    if today and today.illuminant is not None:
+        gap = float(angular_error(today.illuminant, stamp.light))
+        differences += [f"a light {gap:.1f}° from this run's"] * (gap > _SAME_LIGHT)
+    how = f"it was made with {' and '.join(differences)}; --overwrite makes it again"
+    facts = stamp.facts or Facts(record.camera, None, None, today.message if today else None)
+    return replace(
+        record,
+        status="skipped",
+        message=_joined([job.finished.message, how if differences else None, facts.message]),
+        camera=facts.camera,
+        illuminant=np.array(stamp.light),
+        kelvin=facts.kelvin,
+        tint=facts.tint,
+        confidence=stamp.confidence,
+        mixed_light=stamp.mixed_light,
+        fingerprint=stamp.source,
+        is_outdated=bool(differences),
+        is_routine=job.finished.message == EXISTS and not differences,
+    )
+
+
+def _joined(notes: Iterable[str | None]) -> str | None:
+    return "; ".join(dict.fromkeys(filter(None, notes))) or None
