@@ -1,6 +1,8 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from ccc_cli.batch import pipeline
+from ccc_cli.batch.workers import attempt
 from tests.support import LABELED, ccc
 
 settings.register_profile(
@@ -25,3 +27,13 @@ def own_model(tmp_path_factory):
     path = tmp_path_factory.mktemp("model") / "own.npz"
     ccc("train", LABELED, "-o", path)
     return path
+
+
+@pytest.fixture
+def no_workers(monkeypatch):
+    """Work in the test's own process, for `quickly`."""
+
+    def in_order(function, items, jobs):
+        return (attempt(function, item) for item in items)
+
+    monkeypatch.setattr(pipeline, "run_in_order", in_order)

@@ -12,7 +12,9 @@ import imagecodecs
 import numpy as np
 import pytest
 import tifffile
+from click.testing import CliRunner
 
+from ccc_cli.cli import ccc as group
 from ccc_cli.color.icc import profile_to_space
 from ccc_cli.core.chroma import angular_error
 from tools import scenes
@@ -51,6 +53,15 @@ def ccc(*arguments, status=0, **options):
 
 def records(*arguments, **options):
     return json.loads(ccc(*arguments, "--format", "json", **options).stdout)
+
+
+def quickly(*arguments, status=0):
+    """`records` without starting Python, for tests of many commands. A status of None is any."""
+    words = [*map(str, arguments), "--format", "json"]
+    result = CliRunner().invoke(group, words, standalone_mode=False, catch_exceptions=False)
+    assert status in (result.return_value, None), result.output
+    assert "unexpected" not in result.output
+    return json.loads(result.stdout)
 
 
 def by_name(found):

@@ -14,7 +14,7 @@ import tifffile
 from ccc_cli.batch import resources
 from ccc_cli.core.errors import CccError
 from ccc_cli.files.safe_write import whole_file
-from tests.support import COMMAND, LABELED, ccc, dng, lit, records
+from tests.support import COMMAND, LABELED, ccc, dng, lit, records, reference_data
 
 COUNT, SHAPE = 12, (1200, 1800, 3)
 
@@ -28,12 +28,17 @@ def shoot(tmp_path_factory):
     return folder
 
 
+def as_a_foreground_job():
+    os.setsid()
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # a shell's background jobs ignore it
+
+
 @contextlib.contextmanager
 def under_way(shoot, out):
     """A batch that has finished its first picture, with its child processes."""
     command = [*COMMAND, "correct", shoot, "-o", out, "-j", "2", "--format", "jsonl"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen(command, start_new_session=True, **pipes) as process:
+    with subprocess.Popen(command, preexec_fn=as_a_foreground_job, **pipes) as process:
         assert json.loads(process.stdout.readline())["status"] == "ok"
         children = psutil.Process(process.pid).children()
         assert len(children) >= 2
@@ -83,6 +88,34 @@ def test_a_closed_pipe_ends_quietly(shoot, tmp_path):
         process.stdout.close()
         assert process.stderr.read() == ""
         assert process.wait() == 141
+
+
+def test_two_runs_at_once_share_the_work(shoot, tmp_path):
+    command = [*COMMAND, "correct", shoot, "-o", tmp_path, "-j", "1", "--format", "json"]
+    runs = [subprocess.Popen(command, stdout=subprocess.PIPE) for _ in range(2)]
+    first, second = (json.loads(run.communicate()[0]) for run in runs)
+    assert [run.returncode for run in runs] == [0, 0]
+    for one, other in zip(first, second, strict=True):
+        assert {one["status"], other["status"]} == {"ok", "skipped"}
+        assert (one["output"], one["illuminant"]) == (other["output"], other["illuminant"])
+    assert len(list(tmp_path.iterdir())) == COUNT
+
+
+def test_an_interrupted_run_of_real_files_ends_with_every_picture_and_light(tmp_path):
+    photos, out, page = reference_data("raw"), tmp_path / "out", tmp_path / "page.html"
+    arguments = ["correct", photos, "-o", out, "--report", page]
+    command = [*COMMAND, *arguments, "--format", "jsonl"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(command, preexec_fn=as_a_foreground_job, **pipes) as process:
+        before = [json.loads(process.stdout.readline()) for _ in range(3)]
+        os.killpg(process.pid, signal.SIGINT)
+    found = records(*arguments)
+    assert {record["status"] for record in found} == {"ok", "skipped"}
+    assert [r["illuminant"] for r in found[:3]] == [r["illuminant"] for r in before]
+    assert all(record["illuminant"] and record["camera"] for record in found)
+    assert sorted(r["output"] for r in found) == sorted(map(str, out.iterdir()))
+    assert len(found) == 11
+    assert page.read_text().count("/9j/") >= 11  # how a JPEG starts in base64
 
 
 def small_disk():
@@ -137,5 +170,5 @@ def test_default_workers_respect_a_containers_limits(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64))
     (tmp_path / "cpu.max").write_text("250000 100000")
     assert resources.usable_cores() == 3
-    (tmp_path / "memory.max").write_text(str(1500 * 2**20))
+    (tmp_path / "memory.max").write_text(str(900 * 2**20))
     assert resources.default_jobs([]) == 2

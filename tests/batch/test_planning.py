@@ -2,9 +2,10 @@ import os
 import shutil
 from pathlib import Path
 
+import imagecodecs
 import pytest
 
-from tests.support import by_name, ccc, dng, records, tiff
+from tests.support import ccc, dng, lit, quantized, quickly, records, tiff
 
 
 def listing(folder):
@@ -21,7 +22,7 @@ def test_a_real_folder(tmp_path):
         "IMG 1.xmp",
         "IMG 1.DNG.pp3",
         ".DS_Store",
-        "phone.jpg",
+        "screen.webp",
     ):
         (shoot / name).write_text("not a raw")
     (shoot / "día 2" / "loop").symlink_to(shoot)
@@ -31,7 +32,7 @@ def test_a_real_folder(tmp_path):
     for status in ("ok", "skipped"):
         found = records("correct", shoot, "-r", "-o", shoot / "out")
         assert [record["status"] for record in found] == [status, status, "skipped"]
-        assert "use its RAW" in found[2]["message"]
+        assert "does not read WebP" in found[2]["message"]
         assert listing(shoot / "out") == ["IMG 1.tif", "día 2/é.tif"]
 
 
@@ -83,14 +84,10 @@ def test_clashing_names_are_distinct_in_any_order(tmp_path):
     assert not (tmp_path / "out").exists()
 
 
-def test_outputs_are_skipped_unless_overwritten(tmp_path):
-    path, output = dng(tmp_path / "in/a.dng"), tmp_path / "a.tif"
-    output.write_text("earlier")
-    assert "exists" in ccc("correct", path, "-o", tmp_path).stderr
-    assert output.read_text() == "earlier"
+def test_a_file_listed_twice_is_done_once(tmp_path):
+    path = dng(tmp_path / "in/a.dng")
     first, second = records("correct", path, path, "-o", tmp_path, "--overwrite")
     assert (first["status"], second["status"]) == ("ok", "skipped")
-    assert output.read_bytes().startswith(b"II*")
 
 
 @pytest.mark.parametrize("link", [None, os.symlink, os.link, "folder"])
@@ -104,16 +101,76 @@ def test_an_input_is_never_overwritten(tmp_path, link):
     else:
         out.mkdir()
         link(path, out / "a.tif")
-    (record,) = records("correct", path, "-o", out, "--overwrite", status=1)
-    assert "original" in record["message"]
-    assert path.read_bytes() == before
+    (record,) = quickly("correct", path, "-o", out, "--overwrite")
+    assert record["output"] == str(out / "a_tif.tif")
+    assert path.read_bytes() == (out / "a.tif").read_bytes() == before
 
 
-def test_outputs_beside_the_inputs_resume_and_spare_a_jpeg_twin(tmp_path):
-    dng(tmp_path / "a.dng")
-    (tmp_path / "a.jpg").write_text("the camera's")
+@pytest.mark.usefixtures("no_workers")
+def test_jpegs_stay_jpegs_and_only_a_raws_twin_is_passed_over(tmp_path):
+    dng(tmp_path / "a.dng"), tiff(tmp_path / "b.tif")
+    for name in ("a.JPG", "b.jpg", "c.jpeg"):
+        (tmp_path / name).write_bytes(imagecodecs.jpeg8_encode(quantized(lit() ** 0.45, 8)))
+
+    def outputs(*arguments):
+        found = quickly("correct", *arguments, "-o", tmp_path / "out", "--dry-run")
+        return [Path(record["output"]).name for record in found]
+
+    assert outputs(tmp_path) == ["a.tif", "b.jpg", "b.tif", "c.jpg"]
+    assert outputs(tmp_path / "a.JPG") == ["a.jpg"]
+    assert outputs(tmp_path, "--exact")[-1] == "c.tif"
+    plain, (_, from_jpeg, from_tiff, _) = outputs(tmp_path), outputs(tmp_path, "--type", "tif")
+    assert (from_tiff, from_jpeg[:6]) == ("b.tif", "b_jpg_")
+    assert outputs(tmp_path, "--quality", "80") == plain
+    assert outputs(tmp_path / "a.dng", "--type", "JPG") == ["a.jpg"]
+    for status in ("ok", "skipped"):
+        (record,) = quickly("correct", tmp_path / "b.jpg", "-o", tmp_path)
+        assert (record["status"], record["output"]) == (status, str(tmp_path / "b_jpg.jpg"))
+
+
+@pytest.mark.usefixtures("no_workers")
+def test_recycle_bins_and_thumbnail_folders_are_not_entered(tmp_path):
+    for folder in ("@eaDir/a.dng", "#recycle", "$RECYCLE.BIN/S-1", "day/$Recycle.Bin", "day"):
+        dng(tmp_path / folder / "a.dng")
+    assert [r["file"] for r in quickly("predict", tmp_path, "-r")] == [str(tmp_path / "day/a.dng")]
+    assert len(quickly("predict", tmp_path / "#recycle")) == 1
+
+
+@pytest.mark.usefixtures("no_workers")
+def test_a_drive_that_gives_every_file_inode_0(tmp_path, monkeypatch):
+    for name in ("a.dng", "day 1/a.dng", "day 2/a.dng"):
+        dng(tmp_path / "in" / name)
+    (tmp_path / "in/day 1/loop").symlink_to(tmp_path / "in")
+    real = os.stat
+
+    def without_inode(*arguments, **options):
+        mode, _, *rest = real(*arguments, **options)
+        return os.stat_result((mode, 0, *rest))
+
+    monkeypatch.setattr(os, "stat", without_inode)
+    assert tmp_path.stat().st_ino == 0
+    arguments = ("correct", tmp_path / "in", "-r", "-o", tmp_path / "in/out")
     for options, status in (((), "ok"), ((), "skipped"), (("--overwrite",), "ok")):
-        found = by_name(records("correct", tmp_path, "-o", tmp_path, *options))
-        assert {name: record["status"] for name, record in found.items()} == {"a.dng": status}
-    ccc("correct", tmp_path / "a.dng", "-o", tmp_path, "--type", "jpeg", "--overwrite", status=1)
-    assert (tmp_path / "a.jpg").read_text() == "the camera's"
+        assert [record["status"] for record in quickly(*arguments, *options)] == [status] * 3
+    assert listing(tmp_path / "in/out") == ["a.tif", "day 1/a.tif", "day 2/a.tif"]
+
+
+@pytest.mark.parametrize("dry_run", [(), ("--dry-run",)])
+@pytest.mark.parametrize(
+    ("options", "culprit"),
+    [
+        ("-o out --report a.dng/page.html", "a.dng/page.html"),
+        ("-o a.dng/out", "a.dng/out"),
+        ("-o /proc/out", "/proc/out"),
+        ("-o out --estimates gone.csv", "gone.csv"),
+        ("-o out --reference gone.dng", "gone.dng"),
+        ("-o out --illuminant 100K", "--illuminant"),
+    ],
+)
+def test_what_is_bound_to_fail_does_so_once(tmp_path, options, culprit, dry_run):
+    dng(tmp_path / "a.dng"), dng(tmp_path / "b.dng")
+    result = ccc("correct", ".", *options.split(), *dry_run, status=1, cwd=tmp_path)
+    (line,) = result.stderr.splitlines()
+    assert line.startswith(f"ccc: {culprit}: ")
+    assert result.stdout == ""
+    assert listing(tmp_path) == ["a.dng", "b.dng"]

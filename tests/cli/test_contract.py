@@ -2,13 +2,14 @@ import csv
 import json
 import os
 import pty
+import re
 import subprocess
 import sys
 
 import numpy as np
 import pytest
 
-from tests.support import COMMAND, LABELED, PHOTOS, ccc, records
+from tests.support import COMMAND, LABELED, PHOTOS, ccc, dng, records
 
 KEYS = ["file", "status", "message", "camera", "illuminant", "multipliers", "kelvin", "tint"]
 
@@ -18,7 +19,7 @@ def test_records_hold_the_promised_keys_in_every_format(tmp_path):
     assert [record["file"] for record in found] == sorted(map(str, PHOTOS.glob("*.[dt]??")))
     for record in found:
         red, green, blue = record["illuminant"]
-        assert list(record) == [*KEYS, "confidence"]
+        assert list(record) == [*KEYS, "confidence", "mixed_light"]
         assert np.linalg.norm(record["illuminant"]) == pytest.approx(1)
         assert record["multipliers"] == pytest.approx([green / red, 1, green / blue])
         assert 0 <= record["confidence"] <= 1
@@ -49,6 +50,11 @@ def test_records_hold_the_promised_keys_in_every_format(tmp_path):
         "correct . --sidecar darktable --type png",
         "correct . -o out --exact --type png",
         "correct . -o out --space linear --type jpeg",
+        "correct . -o single.tif",
+        "correct . -o out --type png --quality 80",
+        "correct . -o out --type dng --look natural",
+        "correct . -o out --exact --look natural",
+        "predict . --area 0,0,1,1 --illuminant 1,1,1",
         "train . -o m.npz --from bundled --recipe gen+ext",
         "evaluate . -m m.npz --cross-validate",
         "evaluate . --recipe gen+ext",
@@ -78,6 +84,31 @@ def test_the_environment_sets_a_default_model(own_model):
     assert records("predict", PHOTOS, "-m", "bundled", env=environment) == records(
         "predict", PHOTOS
     )
+
+
+def test_a_bare_temperature_is_told_its_unit():
+    assert "write 3200K" in ccc("predict", ".", "--illuminant", "3200", status=2).stderr
+
+
+@pytest.mark.parametrize("columns", [64, 80, 120])
+def test_the_table_fits_the_terminal(tmp_path, columns):
+    folder = tmp_path / ("a long folder name " * 5) / "写真写真写真写真"
+    dng(folder / "IMG_0001.dng")
+    environment = {**os.environ, "COLUMNS": str(columns)}
+    lines = ccc("correct", folder, "-o", folder / "out", env=environment).stdout.splitlines()
+    widths = [len(line) + len(re.findall("[写真]", line)) for line in lines]
+    assert columns - 2 <= widths[1] <= columns
+    assert widths[0] <= columns
+    assert "0001.dng" in lines[1]
+    assert lines[1].endswith("0001.tif")
+
+
+def test_a_confidence_is_rounded_once(tmp_path):
+    dng(tmp_path / "a.dng")
+    (tmp_path / "saved.csv").write_text("file,r,g,b,confidence\na.dng,1,2,1,0.12501\n")
+    result = ccc("predict", "a.dng", "--estimates", "saved.csv", cwd=tmp_path)
+    assert " 0.13 " in result.stdout
+    assert "confidence 0.13" in result.stderr
 
 
 def test_a_terminal_gets_a_progress_bar():
