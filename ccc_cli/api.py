@@ -110,7 +110,7 @@ def apply(
 
     Linear pixels are divided by it. The smallest gain is 1, so clipping the result at the input's
     white keeps highlights white. sRGB pixels come back as sRGB, as `ccc correct` writes them.
-    With `exact` the result is the linear I / L for the unit-norm L. A mask is kept.
+    With `exact` the result is the linear I / L for the unit-norm L. Masked pixels stay masked.
     """
     values = light.illuminant if isinstance(light, Estimate) else light
     illuminant, exact = checked_light(as_numbers(values, "light").tolist()), as_flag(exact, "exact")
@@ -123,7 +123,8 @@ def apply(
     else:
         balanced = np.multiply(array, gains_for(illuminant, exact=exact), dtype=np.float32)
     if isinstance(pixels, np.ma.MaskedArray):
-        return np.ma.MaskedArray(balanced, pixels.mask.copy())
+        hidden = np.ma.getmaskarray(pixels).any(axis=-1, keepdims=True)
+        return np.ma.MaskedArray(balanced, hidden.repeat(3, axis=-1))
     return balanced
 
 

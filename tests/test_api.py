@@ -110,7 +110,7 @@ def test_what_a_mask_hides_has_no_say(encoding):
     masked = [np.ma.MaskedArray(scene, mask) for scene in scenes]
     first, second = (ccc_cli.estimate(each, encoding=encoding) for each in masked)
     assert first == second != ccc_cli.estimate(scenes[0], encoding=encoding)
-    assert np.array_equal(ccc_cli.apply(masked[0], first, encoding=encoding).mask, mask)
+    assert (ccc_cli.apply(masked[0], first, encoding=encoding).mask == mask[..., :1]).all()
 
 
 def test_rawpys_matrix_of_four_rows():

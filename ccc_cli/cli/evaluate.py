@@ -60,12 +60,12 @@ def evaluate(
         raise click.UsageError(f"{errors} exists, and only a .csv file is replaced.")
     labeled = LabeledRun(**values)
     run = EvaluationRun(labeled, per_camera, output_format, errors, report)
-    if pairs := [table for table in map(pairs_table, labeled.datasets) if table]:
+    pairs = [*filter(None, map(pairs_table, labeled.datasets))] if labeled.labels == "auto" else []
+    if pairs:
         if len(pairs) < len(labeled.datasets):
             raise click.UsageError(f"{pairs[0].path} lists pairs: evaluate other sets apart.")
-        if cross_validate or options.is_given("labels"):
-            flag = "--cross-validate" if cross_validate else "--labels"
-            raise click.UsageError(f"{flag} is for labeled sets, and {pairs[0].path} lists pairs.")
+        if cross_validate:
+            raise click.UsageError(f"{pairs[0].path} lists pairs, which cannot be trained on.")
         run.test_on_pairs(model, pairs)
     elif cross_validate:
         run.cross_validate(Recipe(recipe, seed, size))

@@ -187,6 +187,7 @@ def _load(reading: Reading, row: tuple[str, Label]) -> Shot:
         camera=label.camera or sensor.camera,
         matrix=label.matrix if sensor.matrix is None else sensor.matrix,
         developed=sensor.developed and label.matrix is None,
+        development=sensor.development if label.matrix is None else None,
     )
     baselines = {}
     if reading.with_baselines:

@@ -42,7 +42,7 @@ def fixed_protocol(seen: int) -> str:
     overlap = (
         f"It was trained on {seen} of these pictures, so its errors here are too low."
         if seen
-        else "None of these pictures is among those that it was trained on."
+        else "It was not trained on these files, nor on any of the same name, camera and light."
     )
     return f"The model was tested as it is. {overlap}"
 

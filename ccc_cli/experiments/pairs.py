@@ -107,7 +107,7 @@ def _try_pair(model: Model, options: ReadOptions, pair: Pair) -> PairTrial:
         brightest(shown["uncorrected"].encoded) > _BLANK
     )
     if not counts.any():
-        raise CccError("the two pictures have no pixel that is black in neither")
+        raise CccError("there is nothing to compare: every pixel is black in one of the pictures")
     right_lab, right_codes = linear_srgb_to_lab(right.linear[counts]), right.encoded[counts]
     errors: dict[str, dict[str, float]] = {measure: {} for measure in MEASURES}
     for method, picture in shown.items():

@@ -61,7 +61,9 @@ class SavedEstimates:
         if wanted[-1] not in self._by_name:
             wanted = keys_of(str(picture.parent / picture.stem))
         if wanted[-1] not in self._by_name:
-            raise CccError(f"{self._table.path} has no estimate for it")
+            is_garbled = self._table.notes and not picture.name.isascii()
+            hint = "; it is not UTF-8, so save it as that" if is_garbled else ""
+            raise CccError(f"{self._table.path} has no estimate for it{hint}")
         ranked = []
         for row, keys in self._by_name[wanted[-1]]:
             shared = common_ending(keys, wanted)

@@ -69,7 +69,7 @@ class LabelSet:
 
 def read_labels(dataset: Path, source: str = "auto") -> LabelSet:
     """Read a dataset's labels. `source` is "auto", "card" or "as-shot"."""
-    if pairs_table(dataset):
+    if source == "auto" and pairs_table(dataset):
         raise FileError(dataset, "it lists pairs of pictures, which only `ccc evaluate` takes")
     if not os.path.isdir(dataset):
         return _read_table(dataset, source)

@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import os
 import re
+import sys
 import unicodedata
 from collections.abc import Iterator
 from pathlib import Path, PureWindowsPath
@@ -22,6 +23,7 @@ _CODE_PAGES = (
     *(1252, 850, 437, 1250, 852, 1251, 866, 932, 936, 949, 950, 1253, 737, 1254, 857),
     *(1255, 862, 1256, 720, 1257, 775, 1258, 874),
 )
+_AS_NAMES = (sys.getfilesystemencoding(), "surrogateescape")
 _NOT_A_LIST = "it is not a list of paths, one a line or separated by NUL"
 
 
@@ -40,7 +42,7 @@ def read_path_list(stream: BinaryIO) -> list[Path]:
 def _decode(data: bytes) -> str:
     encoding = marked_encoding(data) or _unmarked_encoding(data)
     if encoding is None:
-        return os.fsdecode(data.removeprefix(codecs.BOM_UTF8))
+        return data.removeprefix(codecs.BOM_UTF8).decode(*_AS_NAMES)
     try:
         return data.decode(encoding)
     except UnicodeDecodeError:
@@ -102,4 +104,4 @@ def _decodings(name: str) -> Iterator[str]:
     yield name
     for page in () if is_utf8(name) else _CODE_PAGES:
         with contextlib.suppress(UnicodeError):
-            yield os.fsencode(name).decode(f"cp{page}")
+            yield name.encode(*_AS_NAMES).decode(f"cp{page}")

@@ -33,7 +33,11 @@ class SavedEstimate:
 def read_records(path: Path, columns: Columns = RECORD_COLUMNS) -> Table:
     text = read_text(path)
     if not re.match(r'\s*(\{\s*["}]|\[\s*[{\]])', text):
-        return parse_table(path, text, columns)
+        try:
+            return parse_table(path, text, columns)
+        except FileError:
+            if path.suffix.lower() not in (".json", ".jsonl"):
+                raise
     try:
         rows = [_json_row(number, each) for number, each in enumerate(_json_records(text), 1)]
     except CccError as error:

@@ -20,7 +20,12 @@ def parts_of(written: str) -> list[str]:
 
 def part_key(part: str) -> str:
     """Equal for the spellings of a name that other systems and spreadsheets give it."""
-    return name_key(tidy(part))
+    return name_key(tidy(re.sub("[\udc80-\udcff]+", _as_utf8, part)))
+
+
+def _as_utf8(found: re.Match[str]) -> str:
+    """Under an ASCII locale, even a UTF-8 name comes from the system as bytes."""
+    return found[0].encode("utf-8", "surrogateescape").decode("utf-8", "surrogateescape")
 
 
 def keys_of(written: str) -> list[str]:
