@@ -45,8 +45,9 @@ def unpack_text(kind: bytes, body: bytes) -> tuple[bytes, bytes]:
         elif kind == b"zTXt":
             text = inflate(text[1:])
         if keyword.startswith(_RAW_PROFILE):
-            name, _, digits = text.split(maxsplit=2)
-            return name.lower(), bytes.fromhex("".join(digits.decode().split()))
+            digits = text.lstrip().split(b"\n", 2)[2]  # after a title and a size
+            name = keyword.removeprefix(_RAW_PROFILE).lower()
+            return name, bytes.fromhex("".join(digits.decode().split()))
     except (zlib.error, IndexError, ValueError):
         return keyword, b""
     return keyword, text

@@ -5,6 +5,7 @@ import json
 import math
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -102,7 +103,7 @@ def _ome(description: str, pages: Pages, placement: Placement) -> str:
     except etree.XMLSyntaxError:
         return ""
     files = list(root.iter("{*}UUID"))
-    if len({each.text for each in files}) > 1 or root.find("{*}Image") is None:
+    if len({each.text for each in files}) > 1 or _ome_page_count(root) != pages.count:
         return ""  # it describes a set of files, by names that the outputs may not have
     root.attrib.pop("UUID", "")
     height, width = placement.shape[:2]
@@ -129,6 +130,19 @@ def _ome(description: str, pages: Pages, placement: Placement) -> str:
                     del element.attrib[name]
     # As character references, since a TIFF's text is ASCII.
     return '<?xml version="1.0" encoding="UTF-8"?>' + etree.tostring(root).decode()
+
+
+def _ome_page_count(root: Any) -> int:
+    """A channel element stands for one page, of one or several samples."""
+    try:
+        return sum(
+            int(each.get("SizeZ"))
+            * int(each.get("SizeT"))
+            * max(1, len(each.findall("{*}Channel")))
+            for each in root.iter("{*}Pixels")
+        )
+    except (TypeError, ValueError):
+        return 0
 
 
 def calibration(tags: Tags) -> Tags:

@@ -5,8 +5,8 @@ import struct
 from collections.abc import Iterator
 from typing import BinaryIO
 
+import imagecodecs
 import numpy as np
-import simplejpeg
 
 from ...core.errors import CccError
 from ...develop.tiles import Bands
@@ -40,7 +40,9 @@ def write_jpeg(
     for index, pixels in enumerate(slices):
         if pixels.dtype != np.uint8:  # until every source calls `render`
             pixels = (pixels / 257 + 0.5).astype(np.uint8)
-        data = simplejpeg.encode_jpeg(np.ascontiguousarray(pixels), quality, "RGB", subsampling)
+        data = imagecodecs.jpeg8_encode(
+            np.ascontiguousarray(pixels), quality, subsampling=subsampling, optimize=False
+        )
         if index == 0:
             header = Header(io.BytesIO(data))
             assert header.scan_start
