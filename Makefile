@@ -7,8 +7,8 @@ TOOL := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m
 .PHONY: demo test lint model samples accuracy bench
 
 demo: .venv/installed
-	$(BIN)/ccc correct sample_data/photos -o out --overwrite --report out/report.html
-	@echo "The pictures are in out/. Open out/report.html to see before and after."
+	$(BIN)/ccc correct sample_data/photos -o out --look natural --overwrite --report out/review.html
+	@echo "The pictures are in out/. Open out/review.html to see before and after."
 
 test: .venv/installed-dev
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(TOOL) pytest -n auto --dist worksteal
