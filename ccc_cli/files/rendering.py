@@ -1,6 +1,6 @@
 """What a rendering is asked to be, and what it gives."""
 
-from dataclasses import InitVar, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -38,10 +38,7 @@ class RenderOptions:
     compress: bool = False
     quality: int = 95
     strip_metadata: bool = False
-    look: InitVar[str] = "flat"  # or "natural"; a field once the command has the option
-
-    def __post_init__(self, look: str) -> None:
-        self.__dict__["look"] = look
+    look: str = "flat"  # or "natural"
 
 
 @dataclass(frozen=True, eq=False)
