@@ -1,0 +1,93 @@
+"""Train the scorer for developed pictures, on labeled sensor pictures that are rendered anew."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..color.camera import CameraColor
+from ..color.spaces import SRGB_TO_XYZ
+from ..core.arrays import Array
+from ..core.chroma import rgb_to_uv, uv_to_rgb
+from ..core.development import Development, within_gamut
+from ..core.example import Example
+from ..core.sampling import brightest, darkest, usable
+from ..core.scorer import Scorer
+from ..core.views import THUMBNAIL_SIDE, make_views
+from .augment import Variety, degrade, random_view
+from .camera_pictures import random_style, wrong_balance
+from .learning import Schedule, Shape, blank_scorer, fit_scorer
+
+# The candidates reach from a tungsten preset in the shade to a shade preset under tungsten.
+_SHAPE = Shape(bins=56, window=40)
+_STEPS = 12_000
+_RIGHT_SHARE = 0.25
+_MISJUDGED_CURVES = 0.1
+# Pictures for the eye are denoised and sharpened, and a reduction averages them.
+_VARIETY = Variety(smooth=0.4, ground=0.06, noise=0.08, clipping=0)
+_FITTING_STEP = 3
+
+
+class RenderingDrawer:
+    """A `learning.Draw`, from examples that have a color matrix."""
+
+    def __init__(self, examples: Sequence[Example]) -> None:
+        self._shots = [
+            (
+                make_views(example.picture(), THUMBNAIL_SIDE, squashed=True)[:, 0],
+                example.illuminant,
+                CameraColor.from_matrix(example.sensor.matrix),
+            )
+            for example in examples
+            if example.sensor.matrix is not None
+        ]
+        # A large set has many shots of each scene, so each of them counts for less.
+        cameras = [each.sensor.camera for each in examples if each.sensor.matrix is not None]
+        sizes = Counter(cameras)
+        self._ends = np.cumsum([sizes[camera] ** -0.3 for camera in cameras])
+        self._developments = [
+            Development.from_primaries(SRGB_TO_XYZ, has_matrix=True, has_curve=has_curve)
+            for has_curve in (False, True)
+        ]
+
+    def __call__(self, random: np.random.Generator, count: int, side: int) -> tuple[Array, Array]:
+        views, lights = zip(*(self._one(random, side) for _ in range(count)), strict=True)
+        return np.ascontiguousarray(np.moveaxis(views, -1, 0)), np.array(lights)
+
+    def _one(self, random: np.random.Generator, side: int) -> tuple[Array, Array]:
+        whole, light, color = self._shots[self._ends.searchsorted(random.random() * self._ends[-1])]
+        view = degrade(random_view(whole, side, random, _VARIETY.smooth), light, _VARIETY, random)
+        picture = np.moveaxis(view, 0, -1).astype(np.float32, copy=False)
+        style = random_style(color, random)
+        development = self._developments[style.has_curve or random.random() < _MISJUDGED_CURVES]
+
+        def read(pixels: Array, balance: Array) -> Array:
+            shown = within_gamut(style.render(pixels, balance))
+            seen: Array = development.sensor_colors(shown) * usable(shown, 1.0)[..., None]
+            return seen
+
+        if random.random() < _RIGHT_SHARE:
+            return read(picture, light), np.ones(3)
+        balance, few = (
+            wrong_balance(color, light, random),
+            picture[::_FITTING_STEP, ::_FITTING_STEP],
+        )
+        return read(picture, balance), _best_light(read(few, balance), read(few, light))
+
+
+def _best_light(wrong: Array, right: Array) -> Array:
+    """The light whose removal takes one picture nearest to the other, grays above all.
+
+    The stand-ins for the camera's matrix and curve are rough, and this makes up for some of that.
+    """
+    both = (darkest(wrong) > 0) & (darkest(right) > 0)
+    if not both.any():
+        return np.ones(3)
+    wrong, right = wrong[both], right[both]
+    weights = np.sqrt(right[:, 1]) * (darkest(right) / brightest(right)) ** 2
+    return uv_to_rgb(weights @ rgb_to_uv(wrong / right) / weights.sum())
+
+
+def fit_developed(examples: Sequence[Example], seed: int, steps: int = _STEPS) -> Scorer:
+    start = blank_scorer((0.0, 0.0), seed, _SHAPE)
+    return fit_scorer(start, RenderingDrawer(examples), Schedule(steps), seed)
