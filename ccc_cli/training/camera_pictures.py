@@ -71,15 +71,32 @@ class Style:
         return toned
 
 
-def random_style(color: CameraColor, random: np.random.Generator) -> Style:
+@dataclass(frozen=True, eq=False)
+class Camera:
+    to_srgb: Array  # (3, 3), from its balanced RGB
+    presets: Array  # (count, 2): the log-chroma of the lights in its white balance menu
+
+    def is_lamp(self, light: Array) -> bool:
+        """Whether a light is nearer to the lamps' presets than to those for daylight."""
+        nearest = np.linalg.norm(self.presets - rgb_to_uv(light), axis=1).argmin()
+        return _PRESETS[nearest][0] < 5000
+
+    @classmethod
+    def from_matrix(cls, matrix: Array) -> "Camera":
+        color = CameraColor.from_matrix(matrix)
+        presets = rgb_to_uv([color.illuminant(*preset) for preset in _PRESETS])
+        return cls(color.balanced_to_srgb(), presets)
+
+
+def random_style(camera: Camera, random: np.random.Generator) -> Style:
     method = str(random.choice(list(_METHODS), p=list(_METHODS.values())))
     gray = np.outer(np.ones(3), _LUMINANCE)
     saturation = gray + random.uniform(0.85, 1.25) * (np.eye(3) - gray)
     twist = random.normal(0, 0.04, (3, 3))  # makers shift hues to taste
     twist -= twist.mean(axis=1, keepdims=True)
-    to_srgb = (saturation + twist) @ color.balanced_to_srgb()
-    widening = random.random() if method == "channels" else 1.0
-    working = _SRGB_TO_PROPHOTO if widening > 0.7 else np.eye(3)
+    to_srgb = (saturation + twist) @ camera.to_srgb
+    is_wide = method == "hue" or random.random() < 0.3  # editors work in ProPhoto RGB
+    working = _SRGB_TO_PROPHOTO if is_wide else np.eye(3)
     power = random.uniform(1.1, 1.65)
     # Middle gray lies two and a half to four stops under white, whatever the contrast.
     knee = 5.4 * (0.085 * 2 ** random.uniform(-0.4, 0.7)) ** power
@@ -87,11 +104,11 @@ def random_style(color: CameraColor, random: np.random.Generator) -> Style:
     return Style(working @ to_srgb, np.linalg.inv(working), method, power, knee, white, level)
 
 
-def wrong_balance(color: CameraColor, light: Array, random: np.random.Generator) -> Array:
+def wrong_balance(camera: Camera, light: Array, random: np.random.Generator) -> Array:
     """A light, in the camera's RGB, that a picture under `light` might have been balanced for."""
     kind, true = random.random(), rgb_to_uv(light)
     if kind < 0.15:  # any cast: a filter, faded dyes, a custom balance left on
         return uv_to_rgb(true + random.normal(0, 0.18, 2))
-    preset = rgb_to_uv(color.illuminant(*_PRESETS[random.integers(len(_PRESETS))]))
+    preset = camera.presets[random.integers(len(camera.presets))]
     share = random.uniform(0.2, 0.8) if kind < 0.3 else 1.0  # an automatic balance stops short
     return uv_to_rgb(true + share * (preset - true) + random.normal(0, 0.03, 2))

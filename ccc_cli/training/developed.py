@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..color.camera import CameraColor
 from ..color.spaces import SRGB_TO_XYZ
 from ..core.arrays import Array
 from ..core.chroma import rgb_to_uv, uv_to_rgb
@@ -15,12 +14,12 @@ from ..core.sampling import brightest, darkest, usable
 from ..core.scorer import Scorer
 from ..core.views import THUMBNAIL_SIDE, make_views
 from .augment import Variety, degrade, random_view
-from .camera_pictures import random_style, wrong_balance
+from .camera_pictures import Camera, random_style, wrong_balance
 from .learning import Schedule, Shape, blank_scorer, fit_scorer
 
 # The candidates reach from a tungsten preset in the shade to a shade preset under tungsten.
 _SHAPE = Shape(bins=56, window=40)
-_STEPS = 12_000
+_STEPS = 10_000
 _RIGHT_SHARE = 0.25
 _MISJUDGED_CURVES = 0.1
 # Pictures for the eye are denoised and sharpened, and a reduction averages them.
@@ -32,19 +31,17 @@ class RenderingDrawer:
     """A `learning.Draw`, from examples that have a color matrix."""
 
     def __init__(self, examples: Sequence[Example]) -> None:
-        self._shots = [
-            (
-                make_views(example.picture(), THUMBNAIL_SIDE, squashed=True)[:, 0],
-                example.illuminant,
-                CameraColor.from_matrix(example.sensor.matrix),
-            )
-            for example in examples
-            if example.sensor.matrix is not None
-        ]
-        # A large set has many shots of each scene, so each of them counts for less.
-        cameras = [each.sensor.camera for each in examples if each.sensor.matrix is not None]
-        sizes = Counter(cameras)
-        self._ends = np.cumsum([sizes[camera] ** -0.3 for camera in cameras])
+        self._shots: list[tuple[Array, Array, Camera]] = []
+        sizes, shares = Counter(example.sensor.camera for example in examples), []
+        for example in examples:
+            if example.sensor.matrix is not None:
+                view = make_views(example.picture(), THUMBNAIL_SIDE, squashed=True)[:, 0]
+                camera = Camera.from_matrix(example.sensor.matrix)
+                self._shots.append((view, example.illuminant, camera))
+                # A large set has many shots of each scene, and all sets are short of lamps.
+                is_lamp = camera.is_lamp(example.illuminant)
+                shares.append(sizes[example.sensor.camera] ** -0.3 * (1 + is_lamp))
+        self._ends = np.cumsum(shares)
         self._developments = [
             Development.from_primaries(SRGB_TO_XYZ, has_matrix=True, has_curve=has_curve)
             for has_curve in (False, True)
@@ -55,10 +52,11 @@ class RenderingDrawer:
         return np.ascontiguousarray(np.moveaxis(views, -1, 0)), np.array(lights)
 
     def _one(self, random: np.random.Generator, side: int) -> tuple[Array, Array]:
-        whole, light, color = self._shots[self._ends.searchsorted(random.random() * self._ends[-1])]
+        index = self._ends.searchsorted(random.random() * self._ends[-1])
+        whole, light, camera = self._shots[index]
         view = degrade(random_view(whole, side, random, _VARIETY.smooth), light, _VARIETY, random)
         picture = np.moveaxis(view, 0, -1).astype(np.float32, copy=False)
-        style = random_style(color, random)
+        style = random_style(camera, random)
         development = self._developments[style.has_curve or random.random() < _MISJUDGED_CURVES]
 
         def read(pixels: Array, balance: Array) -> Array:
@@ -68,10 +66,8 @@ class RenderingDrawer:
 
         if random.random() < _RIGHT_SHARE:
             return read(picture, light), np.ones(3)
-        balance, few = (
-            wrong_balance(color, light, random),
-            picture[::_FITTING_STEP, ::_FITTING_STEP],
-        )
+        balance = wrong_balance(camera, light, random)
+        few = picture[::_FITTING_STEP, ::_FITTING_STEP]
         return read(picture, balance), _best_light(read(few, balance), read(few, light))
 
 
