@@ -50,7 +50,7 @@ def settle_runs(frames: Sequence[Frame], options: SeriesOptions) -> list[Settled
     for indices in _sequences(frames, options):
         members = [frames[index] for index in indices]
         common = _CommonRgb(members)
-        lights = rgb_to_uv([common.enter(frame) for frame in members])
+        lights = rgb_to_uv([common.enter(f.estimate.illuminant, f.origin) for f in members])
         confidences = np.array([frame.estimate.confidence for frame in members])
         for run in _settle_sequence(lights, confidences, options):
             number = next(run_numbers)
@@ -71,6 +71,8 @@ class _CommonRgb:
     """
 
     def __init__(self, frames: Sequence[Frame]) -> None:
+        development = frames[0].origin.development
+        self._development = development if development and development.has_matrix else None
         colors = {f.origin.rgb_space: f.origin.color for f in frames if f.origin.color}
         self._maps: dict[str, Array] = {}
         if len(colors) > 1:
@@ -82,15 +84,14 @@ class _CommonRgb:
             for space, color in colors.items():
                 self._maps[space] = to_first @ np.linalg.inv(color.matrix_at(kelvin))
 
-    def enter(self, frame: Frame) -> Array:
-        light, development = frame.estimate.illuminant, frame.origin.development
-        if development and development.has_curve:
-            return development.sensor_light(light)
-        return _positive(self._maps[frame.origin.rgb_space] @ light) if self._maps else light
+    def enter(self, light: Array, origin: Origin) -> Array:
+        if self._development:
+            return self._development.sensor_light(light)
+        return _positive(self._maps[origin.rgb_space] @ light) if self._maps else light
 
     def leave(self, light: Array, origin: Origin) -> Array:
-        if origin.development and origin.development.has_curve:
-            return origin.development.file_light(light)
+        if self._development:
+            return self._development.file_light(light)
         if self._maps:
             return _positive(np.linalg.solve(self._maps[origin.rgb_space], light))
         return light
@@ -128,9 +129,7 @@ def _sequences(frames: Sequence[Frame], options: SeriesOptions) -> Iterator[list
 def _capture_times(frames: Sequence[Frame]) -> Array | None:
     """Seconds on one clock for frames in order of name, or None if none has a date."""
     times = np.array([frame.origin.metadata.taken for frame in frames], dtype=float)
-    offsets = np.array(
-        [getattr(frame.origin.metadata, "utc_offset", None) for frame in frames], dtype=float
-    )
+    offsets = np.array([frame.origin.metadata.utc_offset for frame in frames], dtype=float)
     dated, zoned = np.flatnonzero(~np.isnan(times)), np.flatnonzero(~np.isnan(times + offsets))
     if not dated.size:
         return None

@@ -1,6 +1,5 @@
 """The matrix by which RawTherapee turns its temperature and green into a camera's multipliers."""
 
-import contextlib
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,14 +8,12 @@ import numpy as np
 
 from ..color.spaces import XYZ_TO_SRGB
 from ..core.arrays import Array
-from ..core.errors import CccError
 from ..core.reference import camera_key
-from ..files.dng_copy.directories import TiffReader
 from ..files.origin import Origin
 from .rawtherapee_install import listed_matrix, program
 from .rawtherapee_query import ask
 
-_SOFTWARE, _D65_KELVIN = 305, 6500
+_D65_KELVIN = 6500
 # The cameras whose DNGs it looks up in its tables, as `camera_key` spells them.
 _LOOKED_UP = re.compile(
     "dmclx100|samsung(gx20|nx1)|pentaxk(1|70|p)|leica(q|sl)|^(xiao)?yi.*m1|fc6310|lgh8(15|50)"
@@ -44,7 +41,7 @@ class _Guesses:
 
 def its_matrix(raw: Path, origin: Origin) -> tuple[Array, tuple[str, ...]]:
     """XYZ to camera (3, 3), and notes on what is not known of it."""
-    guesses = _dng_guesses(raw, origin) or _maker_guesses(raw, origin)
+    guesses = _dng_guesses(origin) or _maker_guesses(raw, origin)
     if guesses.is_certain:
         return guesses.matrices[0], ()
     installed = program()
@@ -68,11 +65,11 @@ def _maker_guesses(raw: Path, origin: Origin) -> _Guesses:
     return _Guesses(matrices, listed is not None, (origin.rgb_space, raw.suffix.lower()))
 
 
-def _dng_guesses(raw: Path, origin: Origin) -> _Guesses | None:
+def _dng_guesses(origin: Origin) -> _Guesses | None:
     """5.9 takes the bare ColorMatrix, unless Adobe converted the file or it knows better."""
     if origin.bare_color is None or origin.color is None:
         return None
-    by_kelvin, software = dict(origin.bare_color.calibrations), _software(raw)
+    by_kelvin, software = dict(origin.bare_color.calibrations), origin.metadata.text("Software")
     bare = by_kelvin.get(_D65_KELVIN, origin.bare_color.calibrations[-1][1])
     camera, full = origin.metadata.camera, origin.color.matrix
     listed = listed_matrix(camera)
@@ -81,13 +78,6 @@ def _dng_guesses(raw: Path, origin: Origin) -> _Guesses | None:
     is_plain = _is_alike(bare, full)
     kind = (camera, software, bare.tobytes(), is_plain)
     return _Guesses(matrices, is_plain and not looks_up and listed is None, kind)
-
-
-def _software(dng: Path) -> str:
-    with contextlib.suppress(CccError, KeyError), open(dng, "rb") as stream:
-        tiff = TiffReader(stream)
-        return tiff.value(tiff.directory(tiff.first_offset).entries[_SOFTWARE]).decode("latin-1")
-    return ""
 
 
 def _is_alike(first: Array, second: Array) -> bool:

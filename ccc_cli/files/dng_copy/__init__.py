@@ -15,8 +15,9 @@ from typing import BinaryIO
 
 from ...core.arrays import Array
 from ...core.errors import CccError
+from ..metadata.directories import BYTE, RATIONAL
 from ..origin import Origin
-from .directories import BYTE, RATIONAL, Directory, Entry, TiffReader
+from .directories import Directory, Entry, TiffReader
 
 _SUB_DIRECTORIES, _XMP, _DNG_VERSION = 330, 700, 50706
 _NEUTRAL, _WHITE_XY = 50728, 50729

@@ -1,6 +1,7 @@
 """Read and write a TIFF's directories as they are stored, in either byte order, BigTIFF too.
 
-tifffile can overwrite a tag, but neither add nor remove one.
+tifffile can overwrite a tag, but neither add nor remove one. The metadata reader passes over
+what is damaged or unknown, where a copy must keep every entry or fail.
 """
 
 import os
@@ -10,11 +11,8 @@ from fractions import Fraction
 from typing import BinaryIO
 
 from ...core.errors import CccError
+from ..metadata.directories import FORMATS
 
-BYTE, RATIONAL = 1, 5
-# The struct format of each of TIFF's types.
-_FORMATS = {1: "B", 2: "B", 3: "H", 4: "I", 5: "II", 6: "b", 7: "B", 8: "h", 9: "i", 10: "ii"}
-_FORMATS |= {11: "f", 12: "d", 13: "I", 16: "Q", 17: "q", 18: "Q"}
 _ORDERS = {b"II": "<", b"MM": ">"}
 _CLASSIC, _BIG = 42, 43
 
@@ -70,14 +68,14 @@ class TiffReader:
         return directory_offset + self._count.size + index * self._entry.size
 
     def value(self, entry: Entry) -> bytes:
-        length = entry.count * struct.calcsize(self.order + _FORMATS.get(entry.kind, "B"))
+        length = entry.count * struct.calcsize(self.order + FORMATS.get(entry.kind, "B"))
         if length <= len(entry.field):
             return entry.field[:length]
         return self.read(self._offset.unpack(entry.field)[0], length)
 
     def numbers(self, entry: Entry) -> list[Fraction]:
         """The values of a numeric tag. One that is no number, such as 1/0, counts as zero."""
-        layout = self.order + _FORMATS.get(entry.kind, "B")
+        layout = self.order + FORMATS.get(entry.kind, "B")
         return [_fraction(*parts) for parts in struct.iter_unpack(layout, self.value(entry))]
 
     def pack_offset(self, offset: int) -> bytes:
