@@ -12,6 +12,7 @@ from ..core.arrays import Array
 from ..core.errors import CccError
 from ..files.origin import Origin
 from ..files.xmp_packet import RDF, Element, Packet
+from .baked import light_as_decoded
 from .editor import Balance
 from .xmp import XmpSidecar
 
@@ -60,8 +61,9 @@ def parse(content: bytes) -> _Sidecar:
 def balance_for(raw: Path, illuminant: Array, origin: Origin) -> Balance:
     if origin.four_color:
         raise CccError("darktable sidecars are not written for four-color sensors")
-    red, green, blue = illuminant[1] / illuminant
-    return Balance({"params": struct.pack("<4f", red, green, blue, green).hex()})
+    light, caveats = light_as_decoded(raw, illuminant, origin)
+    red, green, blue = light[1] / light
+    return Balance({"params": struct.pack("<4f", red, green, blue, green).hex()}, caveats)
 
 
 def _stop_second_balance(history: "_History") -> None:

@@ -8,6 +8,7 @@ from ..color.spaces import XYZ_TO_SRGB
 from ..core.arrays import Array
 from ..core.errors import CccError
 from ..files.origin import Origin
+from .baked import light_as_decoded
 from .editor import Balance
 from .pp3 import Profile
 from .rawtherapee_matrix import its_matrix
@@ -31,8 +32,9 @@ def parse(content: bytes) -> Profile:
 def balance_for(raw: Path, illuminant: Array, origin: Origin) -> Balance:
     if origin.four_color:
         raise CccError("RawTherapee sidecars are not written for four-color sensors")
-    matrix, caveats = its_matrix(raw, origin)
-    kelvin, green = _temperature_and_green(XYZ_TO_SRGB @ np.linalg.solve(matrix, illuminant))
+    light, caveats = light_as_decoded(raw, illuminant, origin)
+    matrix, doubts = its_matrix(raw, origin)
+    kelvin, green = _temperature_and_green(XYZ_TO_SRGB @ np.linalg.solve(matrix, light))
     settings = {
         "Enabled": "true",
         "Setting": "Custom",
@@ -42,7 +44,7 @@ def balance_for(raw: Path, illuminant: Array, origin: Origin) -> Balance:
         "TemperatureBias": "0",
         "StandardObserver": "TEN_DEGREES",  # 5.9 has no other; later releases default to 2°
     }
-    return Balance(settings, caveats)
+    return Balance(settings, caveats + doubts)
 
 
 def _temperature_and_green(light: Array) -> tuple[int, float]:

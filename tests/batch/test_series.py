@@ -1,11 +1,31 @@
 import json
 from datetime import datetime, timedelta
+from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
+from ccc_cli.batch.series import Frame, SeriesOptions, settle_runs
+from ccc_cli.color.camera import CameraColor
 from ccc_cli.core.chroma import angular_error, rgb_to_uv
-from tests.support import CARD, DAYLIGHT, TUNGSTEN, as_option, ccc, degrees, dng, lit, records, tiff
+from ccc_cli.core.model import Estimate
+from ccc_cli.files.metadata.read import Metadata
+from ccc_cli.files.origin import Origin
+from tests.support import (
+    CARD,
+    DAYLIGHT,
+    TUNGSTEN,
+    as_option,
+    ccc,
+    degrees,
+    dng,
+    lit,
+    quantized,
+    records,
+    reference_data,
+    tiff,
+)
 from tools.synthetic_camera import COLOR
 
 
@@ -65,6 +85,74 @@ def test_runs_split_by_time_light_and_camera(tmp_path):
     assert len(np.unique(found[:, 0], axis=0)) == 4
     assert angular_error(found[:, 0], [shot[0] for shot in shots]).max() < 2
     assert len(np.unique(lights(records("predict", tmp_path, "--series", "shoot")), axis=0)) == 2
+
+
+def test_two_lenses_under_one_name_share_a_kelvin_and_not_an_rgb():
+    found = records("predict", reference_data("cases/two-lenses"), "--series", "shoot")
+    kelvins = [record["kelvin"] for record in found]
+    assert np.ptp(kelvins) < 5
+    assert kelvins[0] == pytest.approx(4000, rel=0.1)
+    assert degrees(found[0]["illuminant"], found[-1]["illuminant"]) > 10
+
+
+def test_a_time_lapse_stays_smooth_across_a_change_of_clock():
+    found = lights(records("predict", reference_data("cases/clock-change"), "--series", "smooth"))
+    assert angular_error(found[1:], found[:-1]).max() < 1.5
+
+
+def frame_at(name, light, time=None, offset=None, **origin):
+    tags = {"Model": "One", "DateTimeOriginal": time and clock(time), "OffsetTimeOriginal": offset}
+    metadata = Metadata({tag: value for tag, value in tags.items() if value})
+    return Frame(
+        Path(name), Origin(metadata, **{"rgb_space": "one", **origin}), Estimate(light, 0.9)
+    )
+
+
+def test_runs_are_numbered_in_true_order_with_and_without_utc_offsets():
+    shots = [
+        (DAYLIGHT, 3500, "+02:00"),
+        (DAYLIGHT, 3550, None),
+        (DAYLIGHT, 10, None),  # the clock was put back an hour
+        (DAYLIGHT, 20, "+01:00"),
+        (DAYLIGHT, None, None),
+        (TUNGSTEN, 40, "+01:00"),
+        (TUNGSTEN, 50, None),
+        (TUNGSTEN, 60, "+09:00"),  # eight hours before the rest
+    ]
+    frames = [frame_at(f"{index}.dng", *shot) for index, shot in enumerate(shots)]
+    settled = settle_runs(frames[::-1], SeriesOptions("runs", 10, 9))[::-1]
+    assert [each.run for each in settled] == [1, 1, 1, 1, 1, 2, 2, 0]
+
+
+def test_a_phones_frames_meet_whatever_their_analog_balance():
+    frames = []
+    for index, (kelvin, red) in enumerate([(3900, 1.0), (4000, 1.4), (4100, 1.9)]):
+        color = CameraColor.from_matrix(COLOR.matrix * [[red], [1], [1 / red]])
+        origin = {"rgb_space": str(red), "color": color, "bare_color": COLOR}
+        frames.append(frame_at(str(index), color.illuminant(kelvin, 0), **origin))
+    for frame, each in zip(frames, settle_runs(frames, SeriesOptions("shoot", 10, 9)), strict=True):
+        named = frame.origin.color.kelvin_tint(each.estimate.illuminant)
+        assert named == pytest.approx((4000, 0), abs=10)
+
+
+def test_a_jpeg_time_lapse_is_ordered_by_its_clock_and_loses_its_flicker(tmp_path):
+    random, count = np.random.default_rng(0), 24
+    names, scene = random.permutation(count), lit(np.ones(3), shape=(120, 180), noise=0)
+    for index, name in enumerate(names):
+        frame = scene * [1, 0.85, 0.7 - index / 100]
+        top, left = random.integers((70, 130))
+        frame[top : top + 50, left : left + 50] *= random.uniform(0.3, 1, 3)  # a passer-by
+        picture = Image.fromarray(quantized(frame.clip(0) ** (1 / 2.2), 8))
+        exif = Image.Exif()
+        exif[0x110], exif.get_ifd(0x8769)[0x9003] = "One", clock(20 * index)
+        picture.save(tmp_path / f"{name:02}.jpg", exif=exif, quality=95)
+    alone, smoothed = (
+        rgb_to_uv(lights(records("predict", tmp_path, *options))[names])
+        for options in ((), ("--series", "smooth"))
+    )
+    before, after = (np.linalg.norm(np.diff(each, 2, axis=0)) for each in (alone, smoothed))
+    assert after < before / 3
+    assert np.abs((smoothed - alone).mean(axis=0)).max() < 0.05
 
 
 def test_a_resumed_series_gets_the_same_balance(tmp_path):

@@ -2,10 +2,12 @@
 
 import csv
 import shutil
+import struct
 import subprocess
 
 import pytest
 
+from ccc_cli.sidecars import editor_named
 from tests.sidecars.rendering import in_darktable, in_rawtherapee
 from tests.support import (
     TUNGSTEN,
@@ -16,6 +18,7 @@ from tests.support import (
     lit,
     patch,
     program,
+    records,
     reference_data,
 )
 
@@ -38,6 +41,16 @@ def test_the_gray_patch_comes_out_neutral(tmp_path, editor):
     for name, picture in zip(names, pictures, strict=True):
         box = [float(rows[name][f"card_{side}"]) for side in ("left", "top", "right", "bottom")]
         assert degrees(patch(picture, box)) < 1, name
+
+
+def test_a_balance_that_the_camera_baked_in_is_not_applied_twice(tmp_path):
+    raw = reference_data("cases/makers/sony_a7m4_m_size.ARW")
+    card = ("--reference", raw, "--card", ".48,.47,.52,.53", "-o", tmp_path)
+    for editor in ("darktable", "rawtherapee"):
+        (record,) = records("correct", raw, "--sidecar", editor, *card)
+        assert "balanced its data already" in record["message"]
+    sidecar = editor_named("darktable").parse((tmp_path / f"{raw.name}.xmp").read_bytes())
+    assert degrees(struct.unpack("<4f", bytes.fromhex(sidecar.balance()["params"]))[:3]) < 2
 
 
 def test_a_sidecar_that_darktable_wrote_is_rebalanced_and_keeps_its_look(tmp_path):
