@@ -24,8 +24,8 @@ _NOT_FOUND = (
 )
 _NO_ANSWER = "the installed RawTherapee cannot open it, so the matrix for its sidecar is a guess"
 _NO_MATRIX = (
-    "the installed RawTherapee has no matrix for this camera; "
-    "write the sidecar again after an update"
+    "the installed RawTherapee has no matrix for this camera and may misread its files; "
+    "update it, and write the sidecar again"
 )
 
 # For each kind of file, what RawTherapee answered: a matrix, or the place of one among the guesses.

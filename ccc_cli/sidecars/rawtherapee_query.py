@@ -41,7 +41,8 @@ def _verbose_log(program: Path, raw: Path) -> str:
         (folder / "quick.pp3").write_text(_LEAST_WORK)
         if table := users_table():
             shutil.copyfile(table, folder / TABLE)
-        arguments = ["-q", "-o", "out.jpg", "-p", "quick.pp3", "-c", os.path.abspath(raw)]
+        # As PNG: odd metadata can crash its JPEG writer, and a crash loses the log.
+        arguments = ["-q", "-n", "-o", "out.png", "-p", "quick.pp3", "-c", os.path.abspath(raw)]
         private = {"RT_SETTINGS": name, "RT_CACHE": str(folder / "cache")}
         result = subprocess.run(
             [program, *arguments],

@@ -51,23 +51,18 @@ def copied(name, folder):
 
 def test_the_cases_render_gray(tmp_path):
     program("rawtherapee-cli")
-    cases = {
-        "cases/analog-balance/analog.dng": CENTER,
-        "cases/camera-calibration/unit.dng": CENTER,
-        "cases/makers/nikon_z6.NEF": CENTER,
-        "cases/makers/nikon_z50ii.NEF": CENTER,
-        "cases/makers/om3.ORF": CENTER,
-        "cases/makers/sony_a7m5_padded.ARW": CENTER,
-        "raw/nikon_d1_park.nef": (0.3, 0.3, 0.7, 0.7),
-    }
-    raws = [copied(name, tmp_path) for name in cases]
-    notes = {raw.stem: balanced_on(raw, box) for raw, box in zip(raws, cases.values(), strict=True)}
-    pictures = in_rawtherapee(raws)
-    errors = [degrees(patch(*each)) for each in zip(pictures, cases.values(), strict=True)]
-    print(errors, notes)
-    assert max(errors) < 1
-    assert {name for name in notes if notes[name]} == {"nikon_z50ii", "om3"}
-    assert "no matrix" in notes["om3"][0]
+    makers = ("nikon_z6.NEF", "nikon_z50ii.NEF", "sony_a7m5_padded.ARW")
+    names = ["cases/analog-balance/analog.dng", "cases/camera-calibration/unit.dng"]
+    names += [*(f"cases/makers/{name}" for name in makers), "raw/nikon_d1_park.nef"]
+    raws = [copied(name, tmp_path) for name in names]
+    boxes = {"nikon_d1_park": (0.3, 0.3, 0.7, 0.7)}  # it has no card
+    notes = {raw.stem: balanced_on(raw, boxes.get(raw.stem, CENTER)) for raw in raws}
+    boxes["sony_a7m5_padded"] = (0.31, 0.4, 0.33, 0.43)  # RawTherapee shows the padding
+    for raw, picture in zip(raws, in_rawtherapee(raws), strict=True):
+        assert degrees(patch(picture, boxes.get(raw.stem, CENTER))) < 1, raw.name
+    assert "no matrix" in notes.pop("nikon_z50ii")[0]
+    assert not any(notes.values())
+    assert "may misread" in balanced_on(copied("cases/makers/om3.ORF", tmp_path), CENTER)[0]
 
 
 def test_its_rules_for_dngs_are_followed_and_asked_for_once(tmp_path, monkeypatch):
@@ -92,7 +87,6 @@ def test_its_rules_for_dngs_are_followed_and_asked_for_once(tmp_path, monkeypatc
         raws.append(dng(tmp_path / f"{name}.dng", as_shot=TUNGSTEN, **tags))
     assert not any(balanced_on(raw, scenes.CARD) for raw in raws)
     assert [raw.stem for _, raw in asked] == ["shot1", "adobe", "leica", "listed"]
-    print([degrees(patch(picture)) for picture in in_rawtherapee(raws)])
     assert max(degrees(patch(picture)) for picture in in_rawtherapee(raws)) < 1
 
 
