@@ -40,10 +40,6 @@ class Settled:
     run: int  # counted from 0, by camera and then in capture order
 
 
-def settle(frames: Sequence[Frame], options: SeriesOptions) -> list[Estimate]:
-    return [each.estimate for each in settle_runs(frames, options)]
-
-
 def settle_runs(frames: Sequence[Frame], options: SeriesOptions) -> list[Settled]:
     """The estimate to use for each frame, and its run, in the frames' order."""
     settled, run_numbers = {}, itertools.count()

@@ -54,8 +54,10 @@ def its_matrix(raw: Path, origin: Origin) -> tuple[Array, tuple[str, ...]]:
         likeliest = guesses.matrices[0] if guesses.matrices else _implied_matrix(raw)
         return likeliest, (_NO_ANSWER if installed else _NOT_FOUND,)
     matrix = guesses.matrices[answer] if isinstance(answer, int) else answer
+    # A body that is too new for LibRaw gets another's matrix from RawTherapee too, or none.
+    is_borrowed = origin.matrix_source in ("prefix", "relative")
     is_missing = origin.color and _is_alike(matrix, XYZ_TO_SRGB) and not isinstance(answer, int)
-    return matrix, (_NO_MATRIX,) if is_missing else ()
+    return matrix, (_NO_MATRIX,) if is_borrowed or is_missing else ()
 
 
 def _maker_guesses(raw: Path, origin: Origin) -> _Guesses:

@@ -24,6 +24,7 @@ from tests.support import (
     dng,
     lit,
     quantized,
+    quickly,
     records,
     reference_data,
     tiff,
@@ -89,16 +90,18 @@ def test_runs_split_by_time_light_and_camera(tmp_path):
     assert len(np.unique(lights(records("predict", tmp_path, "--series", "shoot")), axis=0)) == 2
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_two_lenses_under_one_name_share_a_kelvin_and_not_an_rgb():
-    found = records("predict", reference_data("cases/two-lenses"), "--series", "shoot")
+    found = quickly("predict", reference_data("cases/two-lenses"), "--series", "shoot")
     kelvins = [record["kelvin"] for record in found]
     assert np.ptp(kelvins) < 5
     assert kelvins[0] == pytest.approx(5500, rel=0.2)
     assert degrees(found[0]["illuminant"], found[-1]["illuminant"]) > 5
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_time_lapse_stays_smooth_across_a_change_of_clock():
-    found = lights(records("predict", reference_data("cases/clock-change"), "--series", "smooth"))
+    found = lights(quickly("predict", reference_data("cases/clock-change"), "--series", "smooth"))
     assert angular_error(found[1:], found[:-1]).max() < 1.5
 
 
@@ -144,6 +147,7 @@ def dated(jpeg, seconds):
     return jpeg[:2] + b"\xff\xe1" + (len(segment) + 2).to_bytes(2) + segment + jpeg[2:]
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_jpeg_time_lapse_is_ordered_by_its_clock_and_loses_its_flicker(tmp_path):
     random, count = np.random.default_rng(0), 24
     names, scene = random.permutation(count), lit(np.ones(3), shape=(120, 180), noise=0)
@@ -154,7 +158,7 @@ def test_a_jpeg_time_lapse_is_ordered_by_its_clock_and_loses_its_flicker(tmp_pat
         jpeg = imagecodecs.jpeg8_encode(quantized(frame.clip(0) ** (1 / 2.2), 8), level=95)
         (tmp_path / f"{name:02}.jpg").write_bytes(dated(jpeg, 20 * index))
     alone, smoothed = (
-        rgb_to_uv(lights(records("predict", tmp_path, *options))[names])
+        rgb_to_uv(lights(quickly("predict", tmp_path, *options))[names])
         for options in ((), ("--series", "smooth"))
     )
     before, after = (np.linalg.norm(np.diff(each, 2, axis=0)) for each in (alone, smoothed))

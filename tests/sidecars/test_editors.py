@@ -18,7 +18,7 @@ from tests.support import (
     lit,
     patch,
     program,
-    records,
+    quickly,
     reference_data,
 )
 
@@ -43,11 +43,12 @@ def test_the_gray_patch_comes_out_neutral(tmp_path, editor):
         assert degrees(patch(picture, box)) < 1, name
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_balance_that_the_camera_baked_in_is_not_applied_twice(tmp_path):
     raw = reference_data("cases/makers/sony_a7m4_m_size.ARW")
     card = ("--reference", raw, "--card", ".48,.47,.52,.53", "-o", tmp_path)
     for editor in ("darktable", "rawtherapee"):
-        (record,) = records("correct", raw, "--sidecar", editor, *card)
+        (record,) = quickly("correct", raw, "--sidecar", editor, *card)
         assert "balanced its data already" in record["message"]
     sidecar = editor_named("darktable").parse((tmp_path / f"{raw.name}.xmp").read_bytes())
     assert degrees(struct.unpack("<4f", bytes.fromhex(sidecar.balance()["params"]))[:3]) < 2

@@ -6,8 +6,9 @@ import zlib
 import pytest
 from lxml import etree
 
-from tests.support import ccc, dng, exiftool, records, tiff
+from tests.support import ccc, dng, exiftool, quickly, tiff
 
+pytestmark = pytest.mark.usefixtures("no_workers")
 SIDECARS = {"rawtherapee": "a.dng.pp3", "darktable": "a.dng.xmp", "lightroom": "a.xmp"}
 DARKTABLE = "{http://darktable.sf.net/}"
 
@@ -25,7 +26,7 @@ def packet(attributes, body=""):
 
 def rebalance(raw, editor, **options):
     arguments = ("correct", raw, "--sidecar", editor, "--illuminant", "3200K,12", "--overwrite")
-    return records(*arguments, **options)[0]
+    return quickly(*arguments, **options)[0]
 
 
 @pytest.mark.parametrize("editor", SIDECARS)
@@ -35,10 +36,10 @@ def test_sidecars_go_beside_the_raw_or_under_the_output_and_spare_others(tmp_pat
     before = raw.read_bytes()
     ccc("correct", raw.parent, "--sidecar", editor, "-o", tmp_path / "out", "--series", "shoot")
     assert [path.name for path in (tmp_path / "out").iterdir()] == [sidecar.name]
-    written, scan = records("correct", raw.parent, "--sidecar", editor)
+    written, scan = quickly("correct", raw.parent, "--sidecar", editor)
     assert (written["output"], scan["status"]) == (str(sidecar), "skipped")
     sidecar.write_text("<half a file")
-    assert records("correct", raw, "--sidecar", editor)[0]["status"] == "skipped"
+    assert quickly("correct", raw, "--sidecar", editor)[0]["status"] == "skipped"
     assert "cannot be parsed" in rebalance(raw, editor, status=1)["message"]
     assert (sidecar.read_text(), raw.read_bytes()) == ("<half a file", before)
 
@@ -64,7 +65,7 @@ def test_lightroom_refuses_what_it_cannot_express(tmp_path):
     green = ("--sidecar", "lightroom", "--illuminant", "1,9,1")
     assert "sliders" in ccc("correct", dng(tmp_path / "a.dng"), *green, status=1).stderr
     twins = (tmp_path / "a.dng", dng(tmp_path / "a.nef"))
-    found = records("correct", *twins, "--sidecar", "lightroom", "--dry-run", status=1)
+    found = quickly("correct", *twins, "--sidecar", "lightroom", "--dry-run", status=1)
     assert [record["status"] for record in found] == ["failed", "ok"]
 
 

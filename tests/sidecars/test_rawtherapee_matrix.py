@@ -51,18 +51,18 @@ def copied(name, folder):
 
 def test_the_cases_render_gray(tmp_path):
     program("rawtherapee-cli")
-    makers = ("nikon_z6.NEF", "nikon_z50ii.NEF", "sony_a7m5_padded.ARW")
+    makers = ("nikon_z6.NEF", "nikon_z50ii.NEF")
     names = ["cases/analog-balance/analog.dng", "cases/camera-calibration/unit.dng"]
     names += [*(f"cases/makers/{name}" for name in makers), "raw/nikon_d1_park.nef"]
     raws = [copied(name, tmp_path) for name in names]
     boxes = {"nikon_d1_park": (0.3, 0.3, 0.7, 0.7)}  # it has no card
     notes = {raw.stem: balanced_on(raw, boxes.get(raw.stem, CENTER)) for raw in raws}
-    boxes["sony_a7m5_padded"] = (0.31, 0.4, 0.33, 0.43)  # RawTherapee shows the padding
     for raw, picture in zip(raws, in_rawtherapee(raws), strict=True):
         assert degrees(patch(picture, boxes.get(raw.stem, CENTER))) < 1, raw.name
     assert "no matrix" in notes.pop("nikon_z50ii")[0]
     assert not any(notes.values())
-    assert "may misread" in balanced_on(copied("cases/makers/om3.ORF", tmp_path), CENTER)[0]
+    for name in ("om3.ORF", "sony_a7m5_padded.ARW"):  # 5.9 cannot decode these rightly
+        assert "may misread" in balanced_on(copied(f"cases/makers/{name}", tmp_path), CENTER)[0]
 
 
 def test_its_rules_for_dngs_are_followed_and_asked_for_once(tmp_path, monkeypatch):
