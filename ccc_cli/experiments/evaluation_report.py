@@ -7,7 +7,8 @@ from pathlib import Path
 import imagecodecs
 import numpy as np
 
-from .. import __version__
+from ccc_cli import __version__
+
 from ..core.model import Model
 from ..files.photo import ReadOptions
 from ..report.evaluation_page import Case, EvaluationPage, Measure, write_evaluation_page

@@ -108,14 +108,14 @@ def test_old_and_new_runs_joined_in_one_file(shoots):
 @pytest.mark.parametrize(
     ("name", "content", "cause"),
     [
-        ("a.csv", "file,r,g,b\nСнимок.dng,1,1,1".encode("cp1251"), "not UTF-8"),
+        ("a.csv", b"file,r,g,b\n" + "Фильм.dng,1,1,1".encode("cp1251"), "not UTF-8"),
         ("a.json", b'// mine\n[{"file": "a.dng"}]', "not valid JSON"),
     ],
 )
 def test_an_unreadable_record_names_the_cause(shoots, name, content, cause):
     Path(name).write_bytes(content)
     with pytest.raises(CccError, match=cause):
-        number(Path(name), "Снимок.dng")
+        number(Path(name), "Фильм.dng")
 
 
 AWKWARD = [*" \t\r\n\"',;|=+-@#\\[{aAé\u00a0\u200b\ufeff\x1a\udce9\udc81", "e\u0301", '="']
