@@ -45,8 +45,9 @@ def describe_rendering(photo: Photo, light: Array, options: RenderOptions) -> di
             "middleGray": MIDDLE_GRAY,
         }
     elif options.look == "natural" and not origin.developed:
-        white = look_white(exposure, origin.baseline_exposure)
-        facts["exposure"] = exposure * 2**origin.baseline_exposure
+        baseline = 0.0 if options.auto_bright else origin.baseline_exposure
+        white = look_white(exposure, baseline)
+        facts["exposure"] = exposure * 2**baseline
         facts["look"] = _samples(white * _CURVE_INPUTS, tone_curve(white * _CURVE_INPUTS, white))
     return facts
 
