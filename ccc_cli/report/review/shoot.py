@@ -13,8 +13,13 @@ from . import gray_grid
 from .command import shell_commands
 
 
-def is_shown(record: Record) -> bool:
-    return record.preview is not None and record.illuminant is not None
+def shown_records(records: Sequence[Record]) -> list[Record]:
+    """Those with a picture. A file that was listed twice has one light, so it is shown once."""
+    firsts: dict[Path, Record] = {}
+    for record in records:
+        if record.preview:
+            firsts.setdefault(_path(record), record)
+    return list(firsts.values())
 
 
 def describe_shoot(
@@ -23,11 +28,11 @@ def describe_shoot(
     root = _common_folder(records)
     return {
         "title": root.name,
-        "photos": [_photo(record, root) for record in records if is_shown(record)],
+        "photos": [_photo(record, root) for record in shown_records(records)],
         "leftOut": [
             {"file": record.file, "status": record.status, "message": record.message}
             for record in records
-            if not is_shown(record)
+            if not record.preview
         ],
         "isSeries": is_series,
         "commands": shell_commands(command),

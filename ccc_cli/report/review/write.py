@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ...files.safe_write import whole_file
 from ..results import Record
-from .shoot import describe_shoot, is_shown
+from .shoot import describe_shoot, shown_records
 
 _STYLES = ("frame", "sheet", "viewer", "panel", "dialogs")
 # They share one scope, and each uses only those before it.
@@ -36,7 +36,7 @@ def _parts(records: Sequence[Record], command: Sequence[str], is_series: bool) -
     shoot = json.dumps(describe_shoot(records, command, is_series), default=lambda a: a.tolist())
     # Without a "<", no file name can end the element or open a comment in it.
     yield _data("shoot", shoot.replace("<", "\\u003c"))
-    for index, record in enumerate(filter(is_shown, records)):
+    for index, record in enumerate(shown_records(records)):
         assert record.preview
         yield _data(f"picture-{index}", base64.b64encode(record.preview.picture).decode())
         yield _data(f"grays-{index}", base64.b64encode(record.preview.grays).decode())

@@ -1,7 +1,10 @@
 // The light at a clicked point, from the grid that gray_grid.py describes.
 
-// In log-chroma. A neighboring cell within this is the same surface, and averages out noise.
+// In log-chroma. A neighboring cell within this is the same surface, and outvotes noise.
 const SAME_SURFACE = 0.05;
+const NEIGHBORS = [-2, -1, 0, 1, 2];
+
+const median = (values) => values.sort((a, b) => a - b)[values.length >> 1];
 
 async function readGrayGrid(photo) {
   const stream = embedded("grays", photo).stream().pipeThrough(new DecompressionStream("deflate"));
@@ -23,10 +26,9 @@ async function grayAt(photo, x, y) {
   const center = cellAt(0, 0);
   if (center[0] === clipped) throw new Refusal("That spot is clipped. Choose a darker gray.");
   if (center[0] === black) throw new Refusal("That spot is too dark. Choose a lighter gray.");
-  const alike = [-1, 0, 1]
-    .flatMap((down) => [-1, 0, 1].map((across) => cellAt(down, across)))
-    .filter(([u, v]) => Math.hypot(u - center[0], v - center[1]) * step < SAME_SURFACE);
-  const [u, v] = [0, 1].map((i) => (step * alike.reduce((sum, cell) => sum + cell[i], 0)) / alike.length);
+  const around = NEIGHBORS.flatMap((down) => NEIGHBORS.map((across) => cellAt(down, across)));
+  const alike = around.filter(([u, v]) => Math.hypot(u - center[0], v - center[1]) * step < SAME_SURFACE);
+  const [u, v] = [0, 1].map((i) => step * median(alike.map((cell) => cell[i])));
   const [red, green, blue] = photo.estimate;
   return unit([red * Math.exp(-u), green, blue * Math.exp(-v)]);
 }
