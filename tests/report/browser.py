@@ -6,38 +6,19 @@ import subprocess
 import sys
 
 import imagecodecs
-from selenium import webdriver
 from selenium.webdriver import ActionChains
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
 from tests.support import ROOT, program
-
-_FLAGS = [
-    *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run"),
-    *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
-]
+from tools.chromium import start_chromium
 
 
 class Browser:
     def __init__(self, home):
         self.home, self.downloads = home, home / "Downloads"
         self.downloads.mkdir(parents=True)
-        options = webdriver.ChromeOptions()
-        options.binary_location = program("chromium")
-        for flag in [*_FLAGS, f"--user-data-dir={home / 'profile'}"]:
-            options.add_argument(flag)
-        if os.geteuid() == 0:
-            options.add_argument("--no-sandbox")
-        options.add_experimental_option(
-            "prefs",
-            {
-                "download.default_directory": str(self.downloads),
-                "profile.default_content_setting_values.automatic_downloads": 1,
-            },
-        )
-        options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
-        self.driver = webdriver.Chrome(options, webdriver.ChromeService(program("chromedriver")))
+        self.driver = start_chromium(home, program("chromium"), program("chromedriver"))
         self.run = self.driver.execute_script
 
     def resize(self, width, height):
@@ -59,7 +40,7 @@ class Browser:
         )
 
     def wait(self, condition):
-        return WebDriverWait(self.driver, 60, 0.05).until(lambda _: condition())
+        return WebDriverWait(self.driver, 30, 0.05).until(lambda _: condition())
 
     def wait_until_painted(self):
         self.driver.execute_async_script(
