@@ -8,6 +8,7 @@ import numpy as np
 from .arrays import Array
 from .chroma import uv_to_rgb
 from .confidence import richness, variance_to_confidence
+from .developed import developed_light, developed_views
 from .errors import CccError
 from .opinions import with_matrix, without_matrix
 from .provenance import Provenance
@@ -63,11 +64,17 @@ class Model:
 
     def estimate(self, picture: Array, sensor: Sensor) -> Estimate:
         """Find the light of linear pixels (height, width, 3) that are zero where masked."""
-        views = make_views(picture, self.size, self.squashed)
+        development = sensor.development
+        if development:
+            views = developed_views(picture, development, self.size, self.squashed)
+        else:
+            views = make_views(picture, self.size, self.squashed)
         check_usable(views[1])
         evidence = richness(views)
         mapping = self.mapping_for(sensor)
-        if self.calibrated is None or mapping is None:
+        if development:
+            found = developed_light(self.general, self.developed, views, development, evidence)
+        elif self.calibrated is None or mapping is None:
             found = without_matrix(self.general, views)
         else:
             is_known = self.provenance.knows(sensor.camera)

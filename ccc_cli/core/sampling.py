@@ -55,13 +55,17 @@ def sample_grid(array: Array, shape: Shape, taps: int) -> Array:
     return samples.reshape(taps * taps, *shape, *array.shape[2:])
 
 
+def _mean_weights(counts: Array, samples: int) -> Array:
+    weights: Array = (2 * counts > samples) / np.maximum(counts, 1)
+    return weights
+
+
 def average_valid(samples: Array, valid: Mask) -> Array:
     """Average the valid samples of each pixel. A mostly masked pixel becomes zero."""
     counts = valid.sum(axis=0, dtype=np.float32)
-    weights = (2 * counts > len(samples)) / np.maximum(counts, 1)
     kept = samples.astype(np.float32)
     kept[~valid] = 0
-    averages: Array = kept.sum(axis=0) * weights[..., None]
+    averages: Array = kept.sum(axis=0) * _mean_weights(counts, len(samples))[..., None]
     return averages
 
 
@@ -69,5 +73,19 @@ def reduce_picture(picture: Array, shape: Shape, most_taps: int = 4) -> Array:
     """Resample a picture (height, width, 3) whose masked pixels are zero."""
     if picture.shape[:2] == shape:
         return picture
-    samples = sample_grid(picture, shape, taps_between(picture.shape[:2], shape, most_taps))
-    return average_valid(samples, darkest(samples) > 0)
+    taps = taps_between(picture.shape[:2], shape, most_taps)
+    rows, columns = (
+        spread_indices(length, count * taps).reshape(-1, taps).T
+        for length, count in zip(picture.shape[:2], shape, strict=True)
+    )
+    # Summing whole rows first is several times faster than picking each sample.
+    sums = np.zeros((4, shape[0], picture.shape[1]), np.float32)
+    for chosen in rows:
+        lines = picture[chosen]
+        valid = darkest(lines) > 0
+        for channel in range(3):
+            np.add(sums[channel], lines[..., channel], out=sums[channel], where=valid)
+        sums[3] += valid
+    *colors, counts = sum((sums.take(chosen, axis=2) for chosen in columns), np.float32(0))
+    averages: Array = np.stack(colors * _mean_weights(counts, taps**2), axis=-1)
+    return averages

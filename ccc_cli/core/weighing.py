@@ -64,11 +64,11 @@ class WeighedPixels:
     weights: Array  # (views, channels, pixels)
     bins: tuple[Bins, ...]  # for each channel; those of one kind share the object
 
-    def counts(self, region: Array | float = 1.0) -> Array:
-        """The weight in each bin (views, channels, bins, bins), of pixels times `region`."""
+    def counts(self) -> Array:
+        """The weight in each bin (views, channels, bins, bins)."""
         views, side = len(self.valid), self.layout.bins
         counts = np.zeros((views, len(self.bins), side * side), np.float32)
-        weights = self.weights.swapaxes(0, 1) * region
+        weights = self.weights.swapaxes(0, 1)
         for channel, bins in enumerate(self.bins):
             shares = (bins.shares * weights[channel]).astype(np.float32, copy=False)
             for view in range(views):
@@ -76,10 +76,9 @@ class WeighedPixels:
                 np.add.at(counts[view, channel], cells, shares[:, view].ravel())
         return counts.reshape(views, -1, side, side)
 
-    def histograms(self, region: Array | float = 1.0) -> Array:
-        """(channels, bins, bins), averaged over the views. `region` is (pixels,), from 0 to 1."""
-        pixels = (self.valid * region).sum(axis=1, dtype=np.float32)
-        histograms: Array = normalized_roots(self.counts(region), pixels).mean(axis=0)
+    def histograms(self) -> Array:
+        """(channels, bins, bins), averaged over the views."""
+        histograms: Array = normalized_roots(self.counts(), self.valid.sum(axis=1)).mean(axis=0)
         return histograms
 
 
