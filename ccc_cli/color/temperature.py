@@ -41,7 +41,6 @@ ROBERTSON_LINES = np.array(
         (600, 0.33724, 0.36051, -116.45),
     ]
 )
-_LINES = ROBERTSON_LINES
 _MIREDS, _LOCUS = ROBERTSON_LINES[:, 0], ROBERTSON_LINES[:, 1:3]
 # Unit vectors along each line, towards green.
 _GREENWARD = -np.stack([np.ones(len(ROBERTSON_LINES)), ROBERTSON_LINES[:, 3]], axis=1)

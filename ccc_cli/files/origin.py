@@ -44,4 +44,4 @@ class Origin:
     @property
     def sensor(self) -> Sensor:
         matrix = self.color.matrix if self.color else None
-        return Sensor(self.metadata.camera, matrix, self.developed)
+        return Sensor(self.metadata.camera, matrix, self.developed, development=self.development)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.errors import CccError
+from ..metadata.containers import cr3_structures
 from ..metadata.directories import EXIF_POINTER, Directory, Structure
 from .dng_tags import OPCODE_LISTS, Tag
 
@@ -25,7 +26,8 @@ _SONY_COMPRESSED = (
     f"Sony's newer compressed RAW (32766) cannot be decoded; {_CONVERT}, "
     "or set the camera to lossless compression"
 )
-_COMPRESSION, _PHOTOMETRIC, _MAKE, _STRIP_OFFSETS, _CHILDREN = 259, 262, 271, 273, 330
+_WIDTH, _HEIGHT, _COMPRESSION, _MAKE = 256, 257, 259, 271
+_STRIP_OFFSETS, _STRIP_SIZES, _CHILDREN = 273, 279, 330
 _MAKER_NOTE = 0x927C
 _VC5, _SONY_32766, _NIKON_COMPRESSED = 9, 32766, 34713
 _JPEG_XS_START = b"\xff\x10\xff\x50"
@@ -42,14 +44,17 @@ class Container:
     has_opcodes: bool = False
     is_phase_one: bool = False  # whose black and flat field LibRaw applies only as it develops
     excuse: str | None = None  # what to say if LibRaw cannot decode it
+    is_small_nef: bool = False  # YCbCr, and so balanced
     is_multiple_exposure: bool = False  # merged in the camera, after its white balance
     merged_gains: Array | None = None  # (3,): that balance, where it is not the as-shot one
 
 
-def inspect_container(path: Path) -> Container:
+def inspect_container(path: Path, magic: bytes) -> Container:
     """Also refuses what LibRaw would decode to garbage without complaint."""
     with open(path, "rb") as stream:
-        magic = stream.read(32)
+        if magic[4:12] == b"ftypcrx ":
+            notes = cr3_structures(stream).get(b"CMT3")
+            return Container(is_multiple_exposure=bool(notes and _canon_merged(notes.first())))
         structure = Structure(stream)
         first = structure.first()
         if magic.startswith(_RW2_MAGIC):
@@ -69,6 +74,7 @@ def inspect_container(path: Path) -> Container:
         return Container(
             is_phase_one=b"IIII" in magic or b"MMMM" in magic,
             excuse=_SONY_COMPRESSED if _SONY_32766 in compressions else None,
+            is_small_nef=any(map(_is_small_nef, pages)),
             is_multiple_exposure=is_merged,
             merged_gains=gains,
         )
@@ -84,6 +90,11 @@ def _check_rw2(first: Directory, size: int) -> None:
 def _is_high_efficiency(page: Directory) -> bool:
     start = page.structure.read(page.integer(_STRIP_OFFSETS), len(_JPEG_XS_START))
     return page.integer(_COMPRESSION) == _NIKON_COMPRESSED and start == _JPEG_XS_START
+
+
+def _is_small_nef(page: Directory) -> bool:
+    is_three_bytes = page.integer(_STRIP_SIZES) == 3 * page.integer(_WIDTH) * page.integer(_HEIGHT)
+    return page.integer(_COMPRESSION) == _NIKON_COMPRESSED and is_three_bytes
 
 
 def _multiple_exposure(stream: BinaryIO, first: Directory) -> tuple[bool, Array | None]:

@@ -27,6 +27,7 @@ _MOSAIC, _LINEAR = 32803, 34892
 _JPEG_XL = 52546
 _LARGEST_PATTERN = 8
 _WIDEST_PIXEL = 4.0
+_READ_AT_ONCE = 8 << 20  # bytes; tifffile would hold the whole file beside its pixels
 
 
 def read_dng(path: Path, metadata: Metadata, options: ReadOptions) -> tuple[Frame, Origin] | None:
@@ -35,15 +36,16 @@ def read_dng(path: Path, metadata: Metadata, options: ReadOptions) -> tuple[Fram
         try:
             tiff = tifffile.TiffFile(stream)
             page = _main_page(tiff)
+            height, width = int(page.imagelength), int(page.imagewidth)
+            end = max(map(sum, zip(page.dataoffsets, page.databytecounts, strict=True)))
         except Exception:  # tifffile has no one error for a layout that it cannot follow
             return None
         structure = Structure(stream)
         own = Directory(structure, page.offset)
-        tags, shared = Tags(own), Tags(structure.first(), own)
-        check_size(page.imagelength, page.imagewidth)
-        if max(map(sum, zip(page.dataoffsets, page.databytecounts, strict=False)), default=0) > (
-            tiff.filehandle.size
-        ):
+        # Levels belong in the picture's own directory and colors in the first, but writers vary.
+        tags, shared = Tags(own, structure.first()), Tags(structure.first(), own)
+        check_size(height, width)
+        if end > tiff.filehandle.size:
             raise CccError(CUT_SHORT)
         if page.photometric == _LINEAR and page.samplesperpixel == 1:
             raise CccError(MONOCHROME)
@@ -54,11 +56,8 @@ def read_dng(path: Path, metadata: Metadata, options: ReadOptions) -> tuple[Fram
             return None
         stored = _deinterleaved(stored, tags)
         default_white = 1.0 if stored.dtype.kind == "f" else 2.0**page.bitspersample - 1
-        # Most of these tags belong in the picture's own directory, but some writers use the first.
-        frame, notes = _frame(stored, pattern, Tags(own, structure.first()), default_white, options)
+        frame, notes = _frame(stored, pattern, tags, default_white, options)
         orientation = int(shared.number(Tag.ORIENTATION, 1))
-        if not metadata.camera and (name := shared.text(50708).decode("utf-8", "replace")):  # type: ignore[arg-type]
-            metadata = replace(metadata, tags={**metadata.tags, "Model": name})
         origin = dng_origin(shared, metadata, stored.shape)
     frame = replace(frame, orientation=orientation if 1 <= orientation <= 8 else 1)
     return frame, replace(origin, notes=(*origin.notes, *dict.fromkeys(notes)))
@@ -93,7 +92,7 @@ def _decode(page: tifffile.TiffPage) -> Array | None:
     if not all(page.databytecounts):  # tifffile would fill the gap with black
         raise CccError(UNDECODABLE)
     try:
-        stored: Array = page.asarray(maxworkers=thread_count())
+        stored: Array = page.asarray(maxworkers=thread_count(), buffersize=_READ_AT_ONCE)
         if page.axes == "SYX":
             stored = np.moveaxis(stored, 0, -1)
     except MemoryError:

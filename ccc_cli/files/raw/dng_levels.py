@@ -42,7 +42,8 @@ class DngLevels:
         """The pattern's black, in a shape that broadcasts to (rows, columns)."""
         high, wide = self.black.shape[:2]
         rows, columns = (p if np.ptp(p) else p[:1] for p in (rows % high, columns % wide))
-        return self.black[rows[:, None], columns, plane].astype(np.float32)
+        black: Array = self.black[rows[:, None], columns, plane].astype(np.float32)
+        return black
 
     def normalize(self, values: Array, rows: Array, columns: Array, plane: int) -> Array:
         if self.table is None:

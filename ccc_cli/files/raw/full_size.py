@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import Array
+from ...develop.blown import whiten_blown_mosaic
 from ...develop.picture import Picture
 from ..origin import Origin
 from ..rendering import RenderOptions
@@ -111,6 +112,9 @@ def _demosaiced(
         linear *= np.float32(gains[pattern[y, x]] / top)
         # As cube roots, sixteen bits resolve 1% at twenty stops under the top.
         codes[y::period, x::period] = _codes(np.cbrt(linear) if is_deep else linear)
+    white = picture.ceiling * float(np.max(picture.span)) / top * gains.min() * FULL_SCALE
+    if not (options.exact or is_deep):  # or the demosaic would draw a magenta rim round a blown sky
+        whiten_blown_mosaic(codes, pattern, np.full(pattern.shape, min(white, FULL_SCALE)))
     if (_is_bayer(pattern) or _is_x_trans(pattern)) and min(mosaic.shape) >= _LEAST_FOR_LIBRAW:
         with libraw.errors_explained():
             raw = libraw.open_bytes(file)

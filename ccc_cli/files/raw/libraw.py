@@ -126,7 +126,8 @@ def built_in_matrix(raw: rawpy.RawPy) -> Array | None:
     if np.array_equal(camera, srgb):
         return None
     unclipped = (srgb.min(axis=1) > 1) & (srgb.max(axis=1) < FULL_SCALE)
-    return np.linalg.lstsq(camera[unclipped] - 0.5, srgb[unclipped])[0].T
+    matrix: Array = np.linalg.lstsq(camera[unclipped] - 0.5, srgb[unclipped])[0].T
+    return matrix
 
 
 def implied_matrix(path: Path) -> Array:

@@ -12,18 +12,21 @@ from ...color.spaces import SRGB_TO_XYZ
 from ...core.arrays import Array
 from ...core.chroma import unit
 from ...core.errors import CccError
+from ..metadata.libraw import completed_by_libraw
 from ..metadata.read import Metadata
 from ..origin import Origin
 from ..photo import ReadOptions
 from . import libraw
 from .bad_sites import mend
-from .containers import Container
+from .containers import UNDECODABLE, Container
 from .frame import Frame
 from .matrices import NO_MATRIX, embedded_to_matrix, rgb_space, with_best_matrix
 from .sensor import check_levels
 
 _FLIP_TO_ORIENTATION = {0: 1, 1: 2, 2: 4, 3: 3, 4: 5, 5: 8, 6: 6, 7: 7}
 _NIKON_GUESS = 1.07  # LibRaw states the white level over this as a NEF's linear limit
+# The D1 scales red and blue before it stores them, and LibRaw's matrix leaves that out.
+_D1_GAINS = np.array([527, 256, 317]) / 256
 _DAYLIGHT_PRESET = (5500.0, 10.0)
 
 
@@ -32,6 +35,7 @@ def read_with_libraw(
 ) -> tuple[Frame, Origin]:
     with libraw.errors_explained(container.excuse):
         raw = libraw.unpack(path)
+        metadata = completed_by_libraw(metadata, raw)
         maker = metadata.text("Make").casefold().partition(" ")[0]
         frame = _frame(raw, container, maker, options)
         if frame.srgb_to_sensor is None:
@@ -84,6 +88,8 @@ def _frame(raw: rawpy.RawPy, container: Container, maker: str, options: ReadOpti
     pattern = np.array([[raw.raw_color(top + y, left + x) for x in sites] for y in sites])
     black = black[pattern.ravel()]
     pattern[pattern >= colors] = 1  # a Bayer cell's second green
+    if len(set(pattern.flat)) < colors:
+        raise CccError(UNDECODABLE)
     if maker in ("panasonic", "leica") and black.min() > 0 and frame.counts.min() == 0:
         mend(frame.counts, frame.counts == 0, len(pattern))  # which is how they mark dead sites
     is_usual = colors == 3 and len(pattern) in (2, 6)
@@ -129,12 +135,15 @@ def _light(multipliers: Array) -> Array | None:
     # Zeros, -1 and all ones are LibRaw's ways of saying that there is none.
     if not (np.isfinite(multipliers) & (multipliers > 0)).all() or np.ptp(multipliers) == 0:
         return None
-    return multipliers[1] / multipliers
+    light: Array = multipliers[1] / multipliers
+    return light
 
 
 def _origin(raw: rawpy.RawPy, metadata: Metadata) -> Origin:
     listed, stated = raw.rgb_xyz_matrix[:3].astype(np.float64), raw.color_matrix[:, :3]
     table = listed if is_believable(listed) else None
+    if table is not None and metadata.text("Model") == "NIKON D1":
+        table = _D1_GAINS[:, None] * table
     daylight, as_shot = _daylight(raw, 3), _as_shot(raw, 3)
     origin = Origin(
         metadata, rgb_space(metadata, table), as_shot=None if as_shot is None else unit(as_shot)
@@ -156,12 +165,11 @@ def _with_baked_balance(
     origin: Origin, raw: rawpy.RawPy, container: Container, maker: str
 ) -> Origin:
     """Recognize counts that the camera has balanced already."""
-    # Pixel shift has four colors, and a scanner no balance.
-    is_stack = raw.raw_type == rawpy.RawType.Stack and raw.num_colors == 3
-    is_small = is_stack and maker in ("sony", "nikon") and not container.is_dng
-    if not (is_small and origin.as_shot is not None) and not container.is_multiple_exposure:
+    is_stack = raw.raw_type == rawpy.RawType.Stack and raw.num_colors == 3  # pixel shift has four
+    is_small_arw = is_stack and maker == "sony" and not container.is_dng
+    if not (is_small_arw or container.is_small_nef or container.is_multiple_exposure):
         return origin
-    if is_small and maker == "nikon":  # LibRaw takes these as converted to sRGB's primaries too
+    if container.is_small_nef:  # LibRaw takes these as converted to sRGB's primaries too
         origin = replace(origin, to_srgb=np.eye(3))
     if origin.as_shot is not None:
         return replace(origin, baked_gains=origin.as_shot[1] / origin.as_shot)
@@ -172,7 +180,7 @@ def _with_baked_balance(
     color = origin.color and CameraColor.from_matrix(
         origin.color.matrix / origin.color.illuminant(*_DAYLIGHT_PRESET)[:, None]
     )
-    note = "a multiple exposure is balanced already: its kelvin counts from an assumed 5500"
+    note = "the camera balanced it by gains that it does not state, so kelvin counts from 5500"
     return replace(
         origin,
         rgb_space=f"{origin.rgb_space} balanced",

@@ -38,10 +38,10 @@ def with_best_matrix(
     nothing of the light unless `daylight`, in the camera's RGB, is known too.
     """
     make, model = origin.metadata.text("Make"), origin.metadata.text("Model")
-    is_new = not relatives.is_supported(model)
-    prefix = relatives.matched_prefix(make, model, table) if is_new and table is not None else None
-    if table is not None and not prefix:
+    prefix = None if table is None else relatives.matched_prefix(make, model, table)
+    if table is not None and (not prefix or relatives.is_supported(model)):
         return _with(origin, table, "table")
+    is_new = not relatives.is_supported(model)
     source: MatrixSource = "relative"
     relative = relatives.close_relative(make, model) if is_new else None
     if relative is None and prefix and table is not None:

@@ -198,7 +198,8 @@ def _table(entries: Array, stage: Stage) -> Change:
     table = (entries / codes).astype(np.float32)
 
     def change(values: Array, rows: Array, columns: Array, plane: int) -> Array:
-        return table.take((values * codes + 0.5).clip(0, len(table) - 1).astype(np.intp))
+        mapped: Array = table.take((values * codes + 0.5).clip(0, len(table) - 1).astype(np.intp))
+        return mapped
 
     return change
 

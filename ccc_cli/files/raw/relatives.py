@@ -9,30 +9,25 @@ import numpy as np
 from ...core.arrays import Array
 from .libraw import supported_cameras, table_matrix
 
-# New bodies, by `_model_key`, whose name does not lead to the closest sensor.
+# New bodies whose name does not lead to the closest sensor.
 _CLOSEST = {
-    "z502": "Z 50",
-    "z52": "Z 6_2",
-    "zr": "Z6_3",
-    "p1100": "COOLPIX P1000",
-    "xe5": "X-T5",
-    "x5": "X-S20",
-    "gfx100rf": "GFX100 II",
-    "o3": "OM-1",
-    "ilmefx3": "ILCE-7SM3",
-    "ilmefx3a": "ILCE-7SM3",
-    "ilmefx30": "ILCE-6700",
-    "dscrx1r3": "ILCE-7RM5",
-    "v1": "EOS R7",
-    "s12": "DC-S5M2",
-    "s12es": "DC-S5M2",
-    "s1r2": "DC-S5M2",
+    "Z50_2": "Z 50",
+    "Z5_2": "Z 6_2",
+    "ZR": "Z6_3",
+    "COOLPIX P1100": "COOLPIX P1000",
+    "X-E5": "X-T5",
+    "GFX100RF": "GFX100 II",
+    "DSC-RX1RM3": "ILCE-7RM5",
+    "EOS R6 Mark III": "EOS R6 Mark II",
+    "PowerShot V1": "EOS R7",
+    "DC-S1M2": "DC-S5M2",
+    "DC-S1M2ES": "DC-S5M2",
+    "DC-S1RM2": "DC-S5M2",
 }
 # The last resort, by the first word of the make: a recent body with a typical sensor.
 _TYPICAL = {
     "canon": "EOS R6 Mark II",
     "fujifilm": "X-T5",
-    "hasselblad": "X2D 100C",
     "nikon": "Z 6_2",
     "olympus": "E-M1MarkIII",
     "om": "OM-1",
@@ -58,7 +53,8 @@ def _model_key(model: str) -> str:
 
 @cache
 def _supported_keys() -> frozenset[str]:
-    models = (name.partition(" ")[2] for name in supported_cameras())
+    models = [name.partition(" ")[2] for name in supported_cameras()]
+    models += [model.replace("(V)", "V") for model in models]  # Sony's variants with GPS
     return frozenset(_model_key(alias) for model in models for alias in re.split("[/,]", model))
 
 
@@ -79,7 +75,7 @@ def matched_prefix(make: str, model: str, matrix: Array) -> str | None:
 
 def close_relative(make: str, model: str) -> tuple[str, Array] | None:
     """The name and matrix of the body with the same sensor, or else of the model's predecessor."""
-    name = _CLOSEST.get(_model_key(model))
+    name = {_model_key(new): known for new, known in _CLOSEST.items()}.get(_model_key(model))
     if name and (matrix := table_matrix(make, name)) is not None:
         return name, matrix
     for name in _predecessors(model):

@@ -13,6 +13,7 @@ _MOST_TAPS = 2
 # Below these shares of the range, what is left is read noise.
 _BLACK_FRAME, _DEEP_BLACK_FRAME = 1e-3, 1e-7
 _OVER_RANGE = 1.5  # of white; lossy compression overshoots by less
+_MOSTLY = 0.5
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,9 @@ def find_levels(frame: Frame, samples: Samples) -> tuple[Levels, tuple[str, ...]
     black, white, notes = float(frame.black.max()), frame.white, []
     if frame.counts.dtype.kind == "f":
         if max(plane.max() for plane in samples.planes) > _OVER_RANGE * white:
-            return Levels(frame.black, white, np.inf), ()  # a merged exposure never clipped
+            if (share := float(np.mean(samples.planes[0] > white))) > _MOSTLY:
+                notes.append(f"{share:.0%} of it is above white; see --exposure and --white-level")
+            return Levels(frame.black, white, np.inf), tuple(notes)  # as merged exposures are
     elif not frame.corrections and (white := _true_white(samples, white)) != frame.white:
         notes.append(f"its white level of {frame.white:g} is wrong; used {white:.0f}")
     return Levels(frame.black, white, _find_clip(samples, black, white)), tuple(notes)

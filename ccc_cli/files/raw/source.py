@@ -26,8 +26,8 @@ class RawSource:
     """A four-color sensor is presented in linear sRGB, and a baked-in balance is taken out."""
 
     def __init__(self, path: Path, magic: bytes, options: ReadOptions) -> None:
-        frame, origin = _read(path, options)
-        if getattr(options, "matrices", None):
+        frame, origin = _read(path, magic, options)
+        if options.matrices:
             origin = with_given_matrix(origin, options.matrices)
         samples = sensor.sample(frame, options.side)
         levels, notes = sensor.Levels(frame.black, frame.white, frame.white), origin.notes
@@ -73,8 +73,8 @@ class RawSource:
         return render(picture, illuminant, exposure, options)
 
 
-def _read(path: Path, options: ReadOptions) -> tuple[Frame, Origin]:
-    container, metadata = inspect_container(path), read_metadata(path)
+def _read(path: Path, magic: bytes, options: ReadOptions) -> tuple[Frame, Origin]:
+    container, metadata = inspect_container(path, magic), read_metadata(path)
     if container.is_dng:
         from .dng import read_dng
 
