@@ -18,6 +18,8 @@ BAYER = np.array([[0, 1], [1, 2]])
 BLACK, WHITE = 512, 16383
 _TILE = 256
 _STANDARD_A, _D65 = 17, 21
+# The tags that describe the stored picture, and not the shot.
+_PICTURE_TAGS = {33421, 33422, *range(50710, 50721), 50829, 50975, 51008, 51009, 51022, 52547}
 
 
 def expose(scene: Array, light: Array, seed: int = 0, noise: float = 0.004) -> Array:
@@ -44,7 +46,8 @@ def to_counts(
     return counts.astype(np.uint16)
 
 
-def _rationals(code: int, values: Any, kind: int = 10) -> tuple[Any, ...]:
+def rationals(code: int, values: Any, kind: int = 10) -> tuple[Any, ...]:
+    """A tag as tifffile takes it: signed, or unsigned as kind 5."""
     numbers = [part for value in np.ravel(values) for part in (round(value * 100_000), 100_000)]
     return code, kind, len(numbers) // 2, numbers
 
@@ -63,16 +66,20 @@ def write_dng(
     taken: str | None = None,
     compress: bool = False,
     extra: Sequence[tuple[Any, ...]] = (),
+    has_preview: bool = False,
+    **storage: Any,
 ) -> None:
-    """Save sensor counts. `extra` holds more tags, as tifffile takes them."""
+    """Save sensor counts. `extra` holds more tags and `storage` options, as tifffile takes them.
+
+    With a preview, that comes first and the counts are its child, as in Adobe's files.
+    """
     tags: list[tuple[Any, ...]] = [
         (271, "s", 0, MAKE),
         (272, "s", 0, model),
         (50706, "B", 4, (1, 4, 0, 0)),
         (50708, "s", 0, f"{MAKE} {model}"),
         (50714, "H", np.size(black), np.ravel(black).tolist()),
-        (50717, "H", 1, white),
-        *extra,
+        (50717, "I", 1, white),
     ]
     if pattern is not None:
         tags += [
@@ -85,26 +92,28 @@ def write_dng(
         (m, k) for m, k in ((tungsten_matrix, _STANDARD_A), (matrix, _D65)) if m is not None
     ]
     for index, (values, light) in enumerate(calibrations):
-        tags += [_rationals(50721 + index, values), (50778 + index, "H", 1, light)]
+        tags += [rationals(50721 + index, values), (50778 + index, "H", 1, light)]
     if as_shot is not None:
-        tags.append(_rationals(50728, as_shot / as_shot[1], 5))
+        tags.append(rationals(50728, as_shot / as_shot[1], 5))
     if taken:
         tags.append((36867, "s", 0, taken))
-    layout: dict[str, Any] = {"data": counts}
+    tags = list({tag[0]: tag for tag in [*tags, *extra]}.values())
+    byte_order = storage.pop("byteorder", "<")
+    layout: dict[str, Any] = {"data": counts, **storage}
     if compress:
         layout = {"data": _lossless_tiles(counts), "shape": counts.shape, "dtype": counts.dtype}
         layout |= {"tile": (_TILE, _TILE), "compression": "jpeg", "bitspersample": 16}
         layout["compressionargs"] = {"lossless": True}
-    tifffile.imwrite(
-        path,
-        **layout,
-        photometric=32803 if pattern is not None else 34892 if counts.ndim == 3 else 1,
-        planarconfig="contig" if counts.ndim == 3 else None,
-        subfiletype=0,
-        metadata=None,
-        software=False,
-        extratags=tags,
-    )
+    layout.setdefault("planarconfig", "contig" if counts.ndim == 3 else None)
+    plain: dict[str, Any] = {"metadata": None, "software": False}
+    with tifffile.TiffWriter(path, byteorder=byte_order) as file:
+        if has_preview:
+            shared = [tag for tag in tags if tag[0] not in _PICTURE_TAGS]
+            tags = [tag for tag in tags if tag[0] in _PICTURE_TAGS]
+            preview = np.zeros((8, 12, 3), np.uint8)
+            file.write(preview, subfiletype=1, subifds=1, extratags=shared, **plain)
+        photometric = 32803 if pattern is not None else 34892 if counts.ndim == 3 else 1
+        file.write(**layout, photometric=photometric, subfiletype=0, extratags=tags, **plain)
 
 
 def _lossless_tiles(counts: Array) -> Iterator[bytes]:

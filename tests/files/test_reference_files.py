@@ -16,9 +16,9 @@ def test_every_raw_is_corrected(tmp_path):
         assert 0.02 < picture.mean() < 0.6, name
         assert (record["kelvin"] is None) == name.startswith("kodak"), name
     assert tifffile.imread(found["kodak_dc120_3917.KDC"]["output"]).shape == (976, 1301, 3)
-    # The D1 stores balanced data, so its matrix points at the wrong light.
+    # The D1 stores data that is balanced for daylight.
     assert degrees(found["nikon_d1_park.nef"]["illuminant"]) < 4
-    for name in ("canon_g2_park.CRW", "blackmagic_lake.dng"):
+    for name in ("canon_g2_park.CRW", "blackmagic_lake.dng", "nikon_d1_park.nef"):
         assert 4500 < found[name]["kelvin"] < 7000
     tags = exiftool(found["canon_g2_park.CRW"]["output"])
     assert (tags["Model"], tags["ISO"]) == ("Canon PowerShot G2", 100)

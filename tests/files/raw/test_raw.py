@@ -9,6 +9,7 @@ from ccc_cli.color.icc import profile_to_space
 from ccc_cli.color.spaces import XYZ_TO_SRGB
 from ccc_cli.develop.orientation import turn_upright
 from ccc_cli.files.raw.libraw import developed_counts
+from tests.files.raw.helpers import X_TRANS
 from tests.support import (
     CARD,
     DAYLIGHT,
@@ -21,16 +22,12 @@ from tests.support import (
     linear_output,
     lit,
     patch,
-    records,
+    quickly,
 )
 from tools import synthetic_camera as camera
 
-X_TRANS = np.array(
-    [
-        ["RGB".index(c) for c in row]
-        for row in ("GGRGGB", "GGBGGR", "BRGRBG", "GGBGGR", "GGRGGB", "RBGBRG")
-    ]
-)
+pytestmark = pytest.mark.usefixtures("no_workers")
+
 KNOWN = ("--illuminant", as_option(TUNGSTEN))
 SKY = (0.45, 0.05, 0.55, 0.15)
 
@@ -60,11 +57,11 @@ def test_every_layout_gives_the_same_upright_balanced_picture(tmp_path):
         turned = turn_upright(scene, inverse)
         dng(folder / f"turned{orientation}.dng", turned, extra=[(274, "H", 1, orientation)])
 
-    for record in records("predict", folder):
+    for record in quickly("predict", folder):
         assert degrees(record["illuminant"], TUNGSTEN) < 2, record
         assert record["camera"] == "Synthetic Camera 1"
     reference = ("--reference", folder / "turned6.dng", "--card", CARD)
-    for record in records("correct", folder, "-o", tmp_path / "out", *reference):
+    for record in quickly("correct", folder, "-o", tmp_path / "out", *reference):
         picture = linear_output(record["output"])
         assert picture.shape[1] / picture.shape[0] == pytest.approx(1.5, abs=0.01), record
         assert degrees(patch(picture)) < 0.5, record
@@ -78,7 +75,7 @@ def test_a_four_color_sensor_is_balanced(tmp_path):
     counts = camera.to_counts(sensed, np.array([[0, 1], [2, 3]]))
     path = tmp_path / "cygm.dng"
     camera.write_dng(path, counts, pattern=pattern, matrix=mix @ XYZ_TO_SRGB, extra=planes)
-    (record,) = records("correct", path, "-o", tmp_path / "out")
+    (record,) = quickly("correct", path, "-o", tmp_path / "out")
     assert "four-color" in record["message"]
     assert record["kelvin"] == pytest.approx(3000, abs=200)
     assert degrees(patch(linear_output(record["output"]))) < 4
@@ -91,19 +88,19 @@ def test_blown_highlights_are_white_and_exposure_stays_the_same(tmp_path):
     dng(folder / "blown.dng", blown)
     dng(folder / "uneven.dng", blown, black=[[400, 900], [900, 1400]])
     dng(folder / "early.dng", blown.clip(0, 0.7))
-    found = by_name(records("correct", folder, "-o", tmp_path / "out", *KNOWN))
+    found = by_name(quickly("correct", folder, "-o", tmp_path / "out", *KNOWN))
     pictures = {name: linear_output(record["output"]) for name, record in found.items()}
     for name in ("blown.dng", "uneven.dng", "early.dng"):
         assert patch(pictures[name], SKY).min() > 0.99, name
         assert patch(pictures[name]) == pytest.approx(patch(pictures["dim.dng"]), rel=0.01), name
-    for record in records("predict", folder):
+    for record in quickly("predict", folder):
         assert degrees(record["illuminant"], TUNGSTEN) < 2, record
 
 
 def test_an_even_bright_patch_is_not_taken_for_clipping(tmp_path):
     scene = lit(noise=0) * 0.5
     scene[:60, 140:220] = 0.8 * TUNGSTEN / TUNGSTEN.max()
-    (record,) = records("correct", dng(tmp_path / "a.dng", scene), "-o", tmp_path / "out", *KNOWN)
+    (record,) = quickly("correct", dng(tmp_path / "a.dng", scene), "-o", tmp_path / "out", *KNOWN)
     assert patch(linear_output(record["output"]), SKY) == pytest.approx(0.8, abs=0.005)
 
 
@@ -111,7 +108,7 @@ def test_levels_can_be_overridden(tmp_path):
     counts = camera.to_counts(with_blown_patch(lit()), black=2000, white=9000)
     camera.write_dng(tmp_path / "a.dng", counts, black=[[10, 20], [30, 40]], white=60000)
     levels = ("--black-level", 2000, "--white-level", 9000)
-    (record,) = records("correct", tmp_path / "a.dng", "-o", tmp_path / "out", *levels)
+    (record,) = quickly("correct", tmp_path / "a.dng", "-o", tmp_path / "out", *levels)
     picture = linear_output(record["output"])
     assert degrees(record["illuminant"], TUNGSTEN) < 2
     assert patch(picture, SKY).min() > 0.99
@@ -122,7 +119,7 @@ def test_spaces_hold_the_same_colors(tmp_path):
     path, wood = dng(tmp_path / "a.dng"), (0.3, 0.9, 0.4, 0.98)
     colors = {}
     for space in ("srgb", "linear", "adobe", "prophoto", "camera"):
-        (record,) = records("correct", path, "-o", tmp_path / space, "--space", space, *KNOWN)
+        (record,) = quickly("correct", path, "-o", tmp_path / space, "--space", space, *KNOWN)
         with tifffile.TiffFile(record["output"]) as file:
             profile, dtype = file.pages[0].iccprofile, file.pages[0].dtype
         assert dtype == np.uint16
@@ -139,7 +136,7 @@ def test_brightness_size_and_exact_options(tmp_path):
     path = dng(tmp_path / "a.dng", lit() * 0.25)
 
     def output(*options):
-        (record,) = records(
+        (record,) = quickly(
             "correct", path, "-o", tmp_path / "out", "--overwrite", *KNOWN, *options
         )
         return linear_output(record["output"])
@@ -158,12 +155,12 @@ def test_a_dngs_two_matrices_are_blended(tmp_path):
     tungsten = camera.MATRIX * [[1.1], [1], [0.9]]
     light = tungsten @ [1.0985, 1, 0.35585]
     path = dng(tmp_path / "a.dng", tungsten_matrix=tungsten)
-    (record,) = records("predict", path, "--illuminant", as_option(light))
+    (record,) = quickly("predict", path, "--illuminant", as_option(light))
     assert (record["kelvin"], record["tint"]) == pytest.approx((2856, 0), abs=3)
 
 
 def test_a_placeholder_matrix_gives_no_kelvin(tmp_path):
-    (record,) = records("predict", dng(tmp_path / "a.dng", matrix=np.eye(3)))
+    (record,) = quickly("predict", dng(tmp_path / "a.dng", matrix=np.eye(3)))
     assert (record["kelvin"], record["tint"]) == (None, None)
     assert degrees(record["illuminant"], TUNGSTEN) < 2
 
