@@ -49,9 +49,10 @@ class Container:
     merged_gains: Array | None = None  # (3,): that balance, where it is not the as-shot one
 
 
-def inspect_container(path: Path, magic: bytes) -> Container:
+def inspect_container(path: Path) -> Container:
     """Also refuses what LibRaw would decode to garbage without complaint."""
     with open(path, "rb") as stream:
+        magic = stream.read(32)
         if magic[4:12] == b"ftypcrx ":
             notes = cr3_structures(stream).get(b"CMT3")
             return Container(is_multiple_exposure=bool(notes and _canon_merged(notes.first())))

@@ -25,8 +25,8 @@ from .matrices import with_given_matrix
 class RawSource:
     """A four-color sensor is presented in linear sRGB, and a baked-in balance is taken out."""
 
-    def __init__(self, path: Path, magic: bytes, options: ReadOptions) -> None:
-        frame, origin = _read(path, magic, options)
+    def __init__(self, path: Path, _magic: bytes, options: ReadOptions) -> None:
+        frame, origin = _read(path, options)
         if options.matrices:
             origin = with_given_matrix(origin, options.matrices)
         samples = sensor.sample(frame, options.side)
@@ -73,8 +73,8 @@ class RawSource:
         return render(picture, illuminant, exposure, options)
 
 
-def _read(path: Path, magic: bytes, options: ReadOptions) -> tuple[Frame, Origin]:
-    container, metadata = inspect_container(path, magic), read_metadata(path)
+def _read(path: Path, options: ReadOptions) -> tuple[Frame, Origin]:
+    container, metadata = inspect_container(path), read_metadata(path)
     if container.is_dng:
         from .dng import read_dng
 

@@ -63,7 +63,7 @@ def test_a_crop_that_cannot_be_this_pictures_is_ignored(tmp_path):
 
 
 def test_counts_that_only_libraw_can_finish_are_cropped_too(tmp_path, monkeypatch):
-    monkeypatch.setattr(source, "inspect_container", lambda *_: Container(is_phase_one=True))
+    monkeypatch.setattr(source, "inspect_container", lambda path: Container(is_phase_one=True))
     path = nef(tmp_path / "a.nef", ramp(), notes={0x45: (3, (10, 4, 80, 60))}, orientation=6)
     for options in ({}, {"half_size": True}):
         assert_shows(path, turn_upright(ramp()[4:64, 10:90], 6), **options)
