@@ -8,6 +8,7 @@ import imagecodecs
 import numpy as np
 
 from ccc_cli.color.curves import LINEAR, SRGB_CURVE, Curve
+from ccc_cli.color.spaces import XYZ_TO_SRGB
 from ccc_cli.core.arrays import Array
 from ccc_cli.files.photo import ReadOptions
 from ccc_cli.files.pictures import open_picture
@@ -26,7 +27,7 @@ def psnr(photo: Array, curve: Curve, pattern: Array, scratch: Path) -> list[floa
     """Each method's decibels on a photo (height, width, 3), mosaicked after `curve` is undone."""
     path, scores = scratch / "mosaic.dng", []
     counts = camera.to_counts(curve.decode(photo), pattern, 0, _WHITE)
-    camera.write_dng(path, counts, pattern=pattern, black=0, white=_WHITE)
+    camera.write_dng(path, counts, pattern=pattern, black=0, white=_WHITE, matrix=XYZ_TO_SRGB)
     for method in METHODS:
         source = open_picture(path, ReadOptions(white_level=_WHITE))
         options = RenderOptions(exact=True, demosaic=method)

@@ -28,8 +28,10 @@ from .orientation import upright
 from .picture import Picture, Raster
 from .tiles import Bands, Window
 
-_SENSOR_TILE = (128, 1024)
-_RASTER_TILE = (32, 2048)
+# Smaller tiles spend their time in Python, where threads must take turns; larger ones leave the
+# cache. JPEG is written band by band, so the heights are multiples of 16.
+_SENSOR_TILE = (128, 3072)
+_RASTER_TILE = (32, 8192)
 
 
 def develop(

@@ -10,6 +10,8 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.sampling import Shape
 
+_MOST_THREADS = 16  # each holds about 25 MB, and more would only queue for the interpreter
+
 
 @dataclass(frozen=True)
 class Window:
@@ -95,7 +97,7 @@ def thread_count() -> int:
 
 
 def _in_order(make: Callable[[int], Array], tops: range) -> Iterator[Array]:
-    threads = min(thread_count(), len(tops))
+    threads = min(thread_count(), len(tops), _MOST_THREADS)
     if threads <= 1:
         yield from map(make, tops)
         return
