@@ -13,7 +13,7 @@ _LARGEST_HALF = 65504.0  # stands in for infinity, which would spread to its nei
 
 class Levels:
     def __init__(self, picture: Picture, light: Light | None) -> None:
-        """The light is removed here too: a gray edge is demosaiced best when its colors are equal."""
+        """The light is removed here, since a gray edge demosaics best when its colors are equal."""
         self._pixels = picture.pixels
         colors = np.arange(picture.colors) if picture.pattern is None else picture.pattern.ravel()
         self._gain_map = light.gain_map[colors] if light and light.varies else None

@@ -1,5 +1,6 @@
 """What `develop` is given: a file's full-size pixels, and what they mean."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -12,11 +13,10 @@ from ..core.arrays import Array
 PREMULTIPLIED_ALPHA, ALPHA = 1, 2  # TIFF's codes for extra samples; 0 is anything else
 
 
-class Finish(Protocol):
+class Finish(Hashable, Protocol):
     """A camera's rendering, which is undone before a change of light and redone after it.
 
     The curve acts on each value alone, so it is folded into the decoding and encoding tables.
-    Those are cached, so a finish must be hashable.
     """
 
     def undo_curve(self, linear: Array) -> Array:
