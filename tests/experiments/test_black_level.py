@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ccc_cli.experiments.black_level import leftover_black, measure_shadows
-from tests.support import DAYLIGHT, TUNGSTEN, ccc, lit, reference_data
+from tests.support import DAYLIGHT, TUNGSTEN, lit, reference_data
 
 
 @pytest.mark.parametrize("black", [0, 512, 2048])
@@ -13,7 +13,7 @@ def test_a_black_level_is_found_where_there_is_one(black):
     assert leftover_black(shadows, lights) == (pytest.approx(black, rel=0.1) if black else None)
 
 
-def test_simplecube_gets_a_warning_until_its_black_level_is_given():
+def test_simplecube_gets_a_warning_until_its_black_level_is_given(evaluate):
     labels = reference_data("cases/simplecube/gt.csv")
-    assert "--black-level" in ccc("evaluate", labels).stderr
-    assert not ccc("evaluate", labels, "--black-level", 2048).stderr
+    assert "--black-level" in evaluate(labels).stderr
+    assert not evaluate(labels, "--black-level", 2048).stderr

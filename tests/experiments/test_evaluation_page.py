@@ -4,15 +4,15 @@ import pytest
 from tests.support import LABELED, ccc
 
 
-def evaluated(folder, *arguments):
-    printed = ccc("evaluate", *arguments, "--report", folder / "page.html").stdout
+def evaluated(evaluate, folder, *arguments):
+    printed = evaluate(*arguments, "--report", folder / "page.html").stdout
     page = lxml.html.parse(folder / "page.html")
     terms = {term.text_content(): term.getnext().text for term in page.xpath("//dt")}
     return printed, page, terms
 
 
-def test_the_page_names_its_model_and_data_and_explains_its_table(tmp_path, own_model):
-    printed, page, terms = evaluated(tmp_path, LABELED, "-m", own_model)
+def test_the_page_names_its_model_and_data_and_explains_its_table(evaluate, tmp_path, own_model):
+    printed, page, terms = evaluated(evaluate, tmp_path, LABELED, "-m", own_model)
     header, *rows = (line.split() for line in printed.splitlines())
     assert [row.xpath("*/text()") for row in page.xpath("//tr")] == [header, *rows]
     assert terms.keys() >= {*header[1:], *(row[0] for row in rows)}
@@ -26,11 +26,11 @@ def test_the_page_names_its_model_and_data_and_explains_its_table(tmp_path, own_
     assert len(errors) == 12
 
 
-def test_the_page_names_a_recipe_and_its_folds(tmp_path):
+def test_the_page_names_a_recipe_and_its_folds(evaluate, tmp_path):
     rows = [f"{LABELED}/0{index}.png,1,2,1.{index},{index % 2}" for index in range(4)]
     (tmp_path / "labels.csv").write_text("\n".join(["file,r,g,b,fold", *rows]))
     recipe = ["--cross-validate", "--recipe", "gen+simp", "--seed", "7"]
-    terms = evaluated(tmp_path, tmp_path, *recipe)[2]
+    terms = evaluated(evaluate, tmp_path, tmp_path, *recipe)[2]
     assert terms["Recipe"].startswith("gen+simp, seed 7")
     assert terms["Protocol"].startswith("2-fold cross-validation")
     assert "the labels' fold column" in terms["Protocol"]

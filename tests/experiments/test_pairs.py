@@ -60,8 +60,8 @@ def test_pairs_measure_what_correct_writes(pairs, tmp_path):
     assert "2 more could not be used" in page.xpath("string(//dl)")
 
 
-def test_pairs_in_the_other_formats(pairs):
-    printed = ccc("evaluate", pairs / "good.csv", "--format", "csv", "--per-camera").stdout
+def test_pairs_in_the_other_formats(pairs, evaluate):
+    printed = evaluate(pairs / "good.csv", "--format", "csv", "--per-camera").stdout
     rows = list(csv.DictReader(printed.splitlines()))
     assert [(row["camera"], row["measure"], row["method"]) for row in rows] == [
         (camera, measure, method)
@@ -69,7 +69,7 @@ def test_pairs_in_the_other_formats(pairs):
         for measure in ("ciede2000", "angle")
         for method in ("ccc", "uncorrected", "gray-world")
     ]
-    table = ccc("evaluate", pairs / "good.csv").stdout.splitlines()
+    table = evaluate(pairs / "good.csv").stdout.splitlines()
     assert (table[0], table[6]) == ("Color difference (CIEDE2000)", "Angle in degrees")
 
 
