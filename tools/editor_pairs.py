@@ -14,7 +14,7 @@ from ccc_cli.files.photo import ReadOptions
 from ccc_cli.files.pictures import open_picture
 from ccc_cli.sidecars import editor_named, write_sidecar
 
-EDITORS = ("rawtherapee", "darktable")
+EDITORS = {"rawtherapee": "RawTherapee", "darktable": "darktable"}
 _PRESETS = {"tungsten": (2850, 0), "fluorescent": (3800, 21), "shade": (7500, 10)}
 _SIDE = 600
 _RAWTHERAPEE_PROFILE = f"""

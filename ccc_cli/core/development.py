@@ -72,6 +72,11 @@ class Development:
         scene = undo_curve(pixels) if self.has_curve else pixels
         return scene @ self.to_sensor.T.astype(scene.dtype)
 
+    def file_colors(self, seen: Array) -> Array:
+        """The inverse of `sensor_colors`."""
+        scene = seen @ np.linalg.inv(self.to_sensor).T.astype(seen.dtype)
+        return apply_curve(scene) if self.has_curve else scene
+
     def sensor_light(self, illuminant: Array) -> Array:
         """A light in the file's RGB to the sensor's, at unit norm."""
         gray = illuminant * (MIDDLE_GRAY / illuminant[..., 1:2])

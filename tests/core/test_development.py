@@ -1,0 +1,81 @@
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ccc_cli.color.spaces import SRGB_TO_XYZ
+from ccc_cli.core.chroma import uv_to_rgb
+from ccc_cli.core.developed import remaining_cast
+from ccc_cli.core.development import MIDDLE_GRAY, Development, apply_curve, undo_curve
+from ccc_cli.develop.rebalance import Rebalance
+from tests.support import degrees
+
+developments = st.sampled_from(
+    [Development.from_primaries(SRGB_TO_XYZ, has_matrix=True, has_curve=c) for c in (True, False)]
+)
+lights = st.tuples(st.floats(-1, 1), st.floats(-1, 1)).map(uv_to_rgb)
+COLORS = np.random.default_rng(0).random((3, 200), np.float32)
+
+
+def rebalanced(development, colors, light):
+    finish = Rebalance(development)
+    scene = finish.undo_curve(np.array(colors, np.float32).reshape(3, -1))
+    return finish.redo_curve(finish.balance(scene, light.reshape(3, -1), 1.0).clip(0, 1))
+
+
+def test_the_curve_rises_through_black_and_white_and_can_be_undone():
+    values = np.linspace(-2, 4, 601)
+    assert np.all(np.diff(apply_curve(values)) > 0)
+    assert apply_curve(np.array([0.0, 1.0])) == pytest.approx([0, 1])
+    assert undo_curve(apply_curve(values)) == pytest.approx(values, abs=1e-9)
+
+
+@given(developments, lights)
+def test_a_light_is_the_color_of_a_middle_gray(development, light):
+    gray = light * MIDDLE_GRAY / light[1]
+    assert degrees(rebalanced(development, gray, light)[:, 0]) < 0.01
+    assert degrees(development.file_light(development.sensor_light(light)), light) < 0.01
+
+
+@given(developments, lights, st.floats(0.02, 0.95))
+def test_a_gray_of_any_level_comes_out_neutral_and_about_as_bright(development, color, level):
+    gray = color * level / color.max()
+    after = rebalanced(development, gray, development.gray_to_light(gray))[:, 0]
+    undo = Rebalance(development).undo_curve
+    assert degrees(after) < 0.01
+    assert abs(np.log2(undo(after)[1] / (development.luminance @ undo(gray)))) < 0.251
+
+
+@given(developments, lights)
+def test_white_and_black_stay(development, light):
+    after = rebalanced(development, [[1, 0]] * 3, light)
+    assert after == pytest.approx(np.array([[1, 0]] * 3), abs=1e-5)
+
+
+@given(developments)
+def test_a_white_light_changes_nothing(development):
+    assert rebalanced(development, COLORS, np.ones(3)) == pytest.approx(COLORS, abs=1e-5)
+
+
+@given(developments, lights)
+def test_a_light_for_each_pixel_acts_as_one_for_all(development, light):
+    each = np.tile(light.astype(np.float32)[:, None], COLORS.shape[1])
+    expected = rebalanced(development, COLORS, light)
+    assert rebalanced(development, COLORS, each) == pytest.approx(expected, abs=1e-4)
+
+
+def cast_for(center, spread, evidence=1.0):
+    axis = (np.arange(40) - 19.5) / 16
+    bell = np.exp(-((axis[:, None] - center) ** 2 + axis**2) / (2 * spread**2))
+    scorer = SimpleNamespace(
+        layout=SimpleNamespace(axis=axis), posterior=lambda _: (bell / bell.sum(), np.zeros(2))
+    )
+    return remaining_cast(scorer, None, 3.0, evidence).light
+
+
+def test_a_clear_cast_is_removed_whole_and_a_doubtful_one_is_left():
+    assert cast_for(0.4, 0.05) == pytest.approx([0.4, 0], abs=0.005)
+    assert not cast_for(0.05, 0.05).any()
+    assert cast_for(0.4, 0.05, evidence=0.1)[0] < 0.05
