@@ -19,11 +19,14 @@ from .learning import Schedule, Shape, blank_scorer, fit_scorer
 
 # The candidates reach from a tungsten preset in the shade to a shade preset under tungsten.
 _SHAPE = Shape(bins=56, window=40)
-_STEPS = 10_000
+_STEPS = 9000
 _RIGHT_SHARE = 0.25
 _MISJUDGED_CURVES = 0.1
 # Pictures for the eye are denoised and sharpened, and a reduction averages them.
 _VARIETY = Variety(smooth=0.4, ground=0.06, noise=0.08, clipping=0)
+# The labeled sets are short of what fills albums: a flower, a dress or a dish up close.
+_CLOSE_UPS, _REPAINTED = 0.1, 0.2
+_CLOSE_UP_SIDE = 28
 _FITTING_STEP = 3
 
 
@@ -54,7 +57,7 @@ class RenderingDrawer:
     def _one(self, random: np.random.Generator, side: int) -> tuple[Array, Array]:
         index = self._ends.searchsorted(random.random() * self._ends[-1])
         whole, light, camera = self._shots[index]
-        view = degrade(random_view(whole, side, random, _VARIETY.smooth), light, _VARIETY, random)
+        view = degrade(_subject(whole, side, random), light, _VARIETY, random)
         picture = np.moveaxis(view, 0, -1).astype(np.float32, copy=False)
         style = random_style(camera, random)
         development = self._developments[style.has_curve or random.random() < _MISJUDGED_CURVES]
@@ -69,6 +72,23 @@ class RenderingDrawer:
         balance = wrong_balance(camera, light, random)
         few = picture[::_FITTING_STEP, ::_FITTING_STEP]
         return read(picture, balance), _best_light(read(few, balance), read(few, light))
+
+
+def _subject(whole: Array, side: int, random: np.random.Generator) -> Array:
+    """A view (3, side, side) of a picture: perhaps close up, perhaps with surfaces repainted."""
+    smooth = _VARIETY.smooth
+    if random.random() < _CLOSE_UPS:
+        top, left = (random.integers(max(1, n - _CLOSE_UP_SIDE)) for n in whole.shape[1:])
+        whole, smooth = whole[:, top : top + _CLOSE_UP_SIDE, left : left + _CLOSE_UP_SIDE], 1.0
+    view = random_view(whole, side, random, smooth)
+    if random.random() >= _REPAINTED or not view.any():
+        return view
+    # Pixels of like color are likely one surface, so the paint follows the picture's own edges.
+    direction = random.normal(size=3)
+    likeness = np.tensordot(direction - 0.9 * direction.mean(), np.log(view + 1e-6), axes=1)
+    is_painted = likeness > np.quantile(likeness[view[1] > 0], random.uniform(0.2, 0.7))
+    paint = uv_to_rgb(random.normal(0, 0.3, 2)) * np.sqrt(3)
+    return np.where(is_painted, view * paint[:, None, None].astype(np.float32), view)
 
 
 def _best_light(wrong: Array, right: Array) -> Array:
