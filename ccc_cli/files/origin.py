@@ -27,6 +27,7 @@ class Origin:
     is_raw: bool = False
     developed: bool = False  # no longer in a sensor's RGB
     four_color: bool = False  # and so presented in linear sRGB
+    srgb_to_sensor: Array | None = None  # (4, 3), for a four-color sensor
     notes: tuple[str, ...] = ()
     # From white-balanced RGB to linear sRGB, for previews.
     to_srgb: Array = field(default_factory=lambda: np.eye(3))

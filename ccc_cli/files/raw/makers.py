@@ -212,6 +212,7 @@ def _four_color_origin(raw: rawpy.RawPy, srgb_to_sensor: Array, metadata: Metada
         color=SRGB_COLOR,
         as_shot=unit(light) if light.min() > 0 else None,
         four_color=True,
+        srgb_to_sensor=srgb_to_sensor,
         notes=("four-color sensor: colors are given in linear sRGB",),
         matrix_source="table",
     )
