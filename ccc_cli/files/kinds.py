@@ -10,9 +10,9 @@ RAW_SUFFIXES = frozenset(
     )
 )
 TIFF_SUFFIXES = frozenset({".tif", ".tiff", ".btf", ".tf8"})
-PICTURE_SUFFIXES = RAW_SUFFIXES | TIFF_SUFFIXES | {".png"}
 JPEG_SUFFIXES = frozenset({".jpg", ".jpeg", ".jpe", ".jfif", ".mpo"})
 HEIC_SUFFIXES = frozenset({".heic", ".heif", ".hif"})
+PICTURE_SUFFIXES = RAW_SUFFIXES | TIFF_SUFFIXES | JPEG_SUFFIXES | HEIC_SUFFIXES | {".png"}
 # Pictures that ccc does not read, and what their formats are called.
 UNREAD_FORMATS = {
     f".{suffix}": name
@@ -38,8 +38,6 @@ UNREAD_FORMATS = {
     for suffix in suffixes.split()
 }
 OUTPUT_SUFFIXES = {"tiff": ".tif", "png": ".png", "jpeg": ".jpg"}
-
-JPEG_ADVICE = "a JPEG is balanced and tone-mapped already; use its RAW, or export it as a TIFF"
 
 
 def unread_advice(name: str) -> str:

@@ -60,7 +60,7 @@ def _open(path: Path, options: ReadOptions) -> Source:
         metadata = replace(
             read_metadata(path),
             orientation=stored.orientation,
-            stored_shape=(stored.pixels.shape[0], stored.pixels.shape[1]),
+            is_raster=True,
             stored_pages=stored.page_count,
             imagej=stored.imagej,
             left_out=stored.left_out,

@@ -31,7 +31,7 @@ class Inherited:
 
 
 def inherit(metadata: Metadata, rendering: Rendering, options: RenderOptions) -> Inherited:
-    is_raw = metadata.stored_shape is None
+    is_raw = not metadata.is_raster
     placement = Placement(rendering.bands.shape, metadata.orientation, is_raw and options.half_size)
     kept = Inherited(dict(metadata.tags))
     layout = _take_layout(kept, metadata, rendering, options, placement)
@@ -63,7 +63,7 @@ def _take_layout(
     stated, layout = metadata.text("ImageDescription"), ""
     if not stacks.describes_layout(stated):
         return ""
-    if options.file_type == "tiff" and metadata.stored_shape:
+    if options.file_type == "tiff" and metadata.is_raster:
         count = 1 + len(rendering.more_pages)
         is_whole = count >= metadata.stored_pages
         pages = stacks.Pages(count, rendering.bands.dtype, is_whole, options.strip_metadata)

@@ -33,7 +33,7 @@ class Metadata:
     iptc: bytes = b""
     comment: bytes = b""  # a JPEG's
     orientation: int = 1
-    stored_shape: tuple[int, int] | None = None  # before it is turned; None for a RAW
+    is_raster: bool = False  # and so corrected pixel for pixel, unlike a RAW
     stored_pages: int = 1  # in the file, previews included
     imagej: dict[str, object] = field(default_factory=dict)  # slice labels, regions and notes
     left_out: tuple[str, ...] = ()  # what else the file holds that no output can, such as a video

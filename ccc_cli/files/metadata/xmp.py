@@ -31,7 +31,7 @@ _ALWAYS_FALSE = (
     r"hdr-gain-map|ns\.apple\.com/(HDRGainMap|pixeldatainfo)|ns\.adobe\.com/xmp/note",
     r"ns\.google\.com/photos/(dd/|1\.0/(container|image|depthmap|audio|focus))",
     r"}(MotionPhoto|MicroVideo)\w*$|ns\.google\.com/photos/1\.0/camera/}(?i:hdrp|shot_log)",
-    r"ns\.adobe\.com/xap/1\.0/}Thumbnails",
+    r"ns\.adobe\.com/xap/1\.0/}Thumbnails|purl\.org/dc/terms/}provenance",
     # How the old file was stored and balanced.
     r"ns\.adobe\.com/tiff/1\.0/}(?!Make|Model|Artist|Copyright|ImageDescription|DateTime)",
     r"ns\.adobe\.com/exif/1\.0/}(Pixel.Dim|ColorSpace|Comp|CFA|FocalPlane|Native|MakerNote)",
@@ -80,10 +80,11 @@ def split_extension(packet: bytes, room: int) -> tuple[bytes, bytes, bytes]:
     """A main packet of at most `room` bytes, the extension with the rest, and its digest."""
     main, extra = _parse(packet), etree.Element(_RDF + "RDF", nsmap={"rdf": _RDF[1:-1]})
     assert main is not None
-    pointer = _description(main, {"xmpNote": _NOTE})
+    about = main[0].get(_RDF + "about", "")  # all descriptions have to agree on it
+    pointer = _description(main, about, {"xmpNote": _NOTE})
     by_size = sorted(_properties(main), key=lambda each: _size(each[2]))
     pointer.set(f"{{{_NOTE}}}HasExtendedXMP", "0" * 32)
-    moved = _description(extra, {k: v for each in main for k, v in each.nsmap.items()})
+    moved = _description(extra, about, {k: v for each in main for k, v in each.nsmap.items()})
     while by_size and len(_PACKET % _serialize(main)) > room:
         description, name, value = by_size.pop()
         if isinstance(value, str):
@@ -133,8 +134,8 @@ def _serialize(rdf: Element) -> bytes:
     return b'<x:xmpmeta xmlns:x="adobe:ns:meta/">' + body + b"</x:xmpmeta>"
 
 
-def _description(rdf: Element, namespaces: dict[Any, str]) -> Element:
-    return etree.SubElement(rdf, _RDF + "Description", {_RDF + "about": ""}, namespaces)
+def _description(rdf: Element, about: str, namespaces: dict[Any, str]) -> Element:
+    return etree.SubElement(rdf, _RDF + "Description", {_RDF + "about": about}, namespaces)
 
 
 def _properties(rdf: Element) -> Iterator[tuple[Element, str, str | Element]]:

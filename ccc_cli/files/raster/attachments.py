@@ -13,5 +13,6 @@ def attachments_named_in(descriptions: bytes) -> tuple[str, ...]:
     found = {
         GAIN_MAP: any(sign in descriptions for sign in _GAIN_MAP_SIGNS),
         "motion-photo video": _VIDEO_SIGN.search(descriptions),
+        "Content Credentials signature": b"c2pa.claim" in descriptions,
     }
     return tuple(name for name, is_there in found.items() if is_there)

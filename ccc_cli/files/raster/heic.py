@@ -8,6 +8,7 @@ import numpy as np
 from ...color.code_points import code_points_to_space
 from ...color.icc import space_to_profile
 from ...core.errors import CccError, cause_of
+from ...develop.tiles import thread_count
 from ..metadata.boxes import boxes
 from ..photo import check_size
 from .attachments import GAIN_MAP, attachments_named_in
@@ -21,7 +22,7 @@ def read_heic(path: Path) -> Stored:
         raise CccError("reading HEIC needs a decoder: pip install pi-heif") from error
 
     description = _description(path)
-    pi_heif.options.DECODE_THREADS = 1  # the batch has a worker for each core already
+    pi_heif.options.DECODE_THREADS = thread_count()
     try:
         pictures = pi_heif.open_heif(path.read_bytes(), False, hdr_to_16bit=False)
         picture = pictures[pictures.primary_index]

@@ -45,7 +45,7 @@ def read_tiff(path: Path) -> Stored:
 
 def _read(tiff: tifffile.TiffFile) -> Stored:
     full = _full_pages(tiff)
-    first, imagej = full[0], tiff.imagej_metadata or {}
+    first, imagej = full[0], _imagej_metadata(tiff)
     stack = [page for page in full if _form(page) == _form(first)]
     if any(page.iccprofile not in (None, first.iccprofile) for page in stack):
         stack = [first]  # their colors mean different things
@@ -56,7 +56,6 @@ def _read(tiff: tifffile.TiffFile) -> Stored:
     is_unlisted = isinstance(promised, int) and promised > len(tiff.pages)
     pages = _unlisted_pages(tiff, first, promised) if is_unlisted else None
     pixels, *more_pages = pages or [_pixels(page) for page in stack]
-    used = "the first of its pages is" if len(stack) == 1 else "the pages like its first are"
     extra = [int(kind) for kind in first.extrasamples] + [0] * _MAX_CHANNELS
     return Stored(
         pixels=pixels,
@@ -64,7 +63,7 @@ def _read(tiff: tifffile.TiffFile) -> Stored:
         profile=first.iccprofile,
         orientation=_orientation(first),
         extra_samples=tuple(extra[: pixels.shape[2] - 3]),
-        notes=(f"only {used} used",) * (len(stack) < len(full)),
+        notes=_page_notes(tiff, len(stack), len(full)),
         more_pages=tuple(more_pages),
         page_count=len(tiff.pages),
         imagej={name: imagej[name] for name in _IMAGEJ_BLOCKS if name in imagej},
@@ -77,6 +76,23 @@ def _full_pages(tiff: tifffile.TiffFile) -> list[Any]:
     listed: list[Any] = [page.aspage() for page in tiff.pages[1:]]
     pages: list[Any] = [first, *(first.pages or ()), *listed]
     return [page for page in pages if not page.is_reduced and not page.is_mask] or pages
+
+
+def _imagej_metadata(tiff: tifffile.TiffFile) -> dict[str, Any]:
+    try:
+        return tiff.imagej_metadata or {}
+    except Exception:  # a bad description must not cost the pixels
+        return {}
+
+
+def _page_notes(tiff: tifffile.TiffFile, used: int, full: int) -> tuple[str, ...]:
+    if used < full:
+        which = "the first of its pages is" if used == 1 else "the pages like its first are"
+        return (f"only {which} used",)
+    tiff.filehandle.seek(tiff.pages.next_page_offset or 0)
+    if any(tiff.filehandle.read(tiff.tiff.offsetsize)):  # the last page points to another
+        return (f"it is cut short or damaged after page {len(tiff.pages)}",)
+    return ()
 
 
 def _form(page: Any) -> tuple[object, ...]:

@@ -61,10 +61,10 @@ def _deflated(strips: Iterator[Array]) -> Iterator[bytes]:
     import imagecodecs
 
     for strip in strips:
-        predict = (
-            imagecodecs.floatpred_encode if strip.dtype.kind == "f" else imagecodecs.delta_encode
-        )
-        yield bytes(imagecodecs.deflate_encode(predict(strip, axis=-2), _DEFLATE_LEVEL))
+        is_float = strip.dtype.kind == "f"
+        predict = imagecodecs.floatpred_encode if is_float else imagecodecs.delta_encode
+        differences = predict(strip, axis=-2).tobytes()
+        yield bytes(imagecodecs.deflate_encode(differences, _DEFLATE_LEVEL))
 
 
 def _resolution(tags: Tags) -> dict[str, Any]:

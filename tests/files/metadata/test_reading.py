@@ -14,7 +14,8 @@ from ccc_cli.files.metadata import segments
 from ccc_cli.files.metadata.directories import EXIF_POINTER, first_directory
 from ccc_cli.files.metadata.exif import exif_block
 from ccc_cli.files.metadata.read import Metadata, read_metadata
-from ccc_cli.files.pictures import made_by_ccc
+from ccc_cli.files.photo import ReadOptions
+from ccc_cli.files.pictures import made_by_ccc, open_picture
 from tests.files.rewriting import picture, rewrite
 from tests.support import exiftool, program, reference_data
 
@@ -143,3 +144,15 @@ def test_the_capture_time_respects_its_offset(tags, hours):
     metadata = Metadata({"DateTimeOriginal": DATE} | tags)
     assert metadata.utc_offset == (hours and 3600 * hours)
     assert metadata.taken == MOMENT - 3600 * (hours or 0)
+
+
+def test_libraw_fills_in_what_only_the_makers_note_has():
+    for name, iso, seconds in [
+        ("canon_g1_cygm_house.CRW", 200, 8),
+        ("nikon_d1_park.nef", 200, 0.004),
+    ]:
+        path = reference_data("raw") / name
+        tags = open_picture(path, ReadOptions()).photo.origin.metadata.tags
+        assert "ISOSpeedRatings" not in read_metadata(path).tags
+        assert tags["ISOSpeedRatings"] == (iso,)
+        assert np.divide(*tags["ExposureTime"]) == pytest.approx(seconds)

@@ -99,3 +99,14 @@ def test_other_types_hold_one_page_and_the_pixel_size(tmp_path, name, file_type)
     assert "only the first of its pages" in notes
     assert (found["XResolution"], found["ResolutionUnit"]) == (40000, 3)
     assert "ImageDescription" not in found
+
+
+def test_a_stack_that_is_cut_between_pages_is_noted(tmp_path):
+    for page in STACK:
+        path = tiff(tmp_path / "a.tif", page, append=True, metadata=None)
+    with tifffile.TiffFile(path) as file:
+        end = file.pages[4].offset
+    path.write_bytes(path.read_bytes()[:end])
+    output, notes = rewrite(path)
+    assert np.array_equal(tifffile.imread(output), STACK[:4])
+    assert "cut short or damaged after page 4" in notes
