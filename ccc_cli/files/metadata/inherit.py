@@ -121,7 +121,6 @@ def _place_on_map(
 
 def _add_own_tags(tags: Tags, rendering: Rendering, file_type: str) -> None:
     """What the output is, and what EXIF requires of any file."""
-    tags.pop("ProcessingSoftware", None)
     tags.pop("CustomRendered", None)
     if rendering.has_tone_curve:  # a second pass over the output has to know
         tags["CustomRendered"] = (1,)

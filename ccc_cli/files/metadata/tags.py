@@ -31,7 +31,7 @@ GEO_TAGS = {
 TAGS = {
     **_tags("image", ASCII, ImageDescription=0x10E, Make=0x10F, Model=0x110, Software=0x131),
     **_tags("image", ASCII, DateTime=0x132, Artist=0x13B, Copyright=0x8298),
-    **_tags("image", ASCII, ProcessingSoftware=0xB, DocumentName=0x10D),
+    **_tags("image", ASCII, DocumentName=0x10D),
     **_tags("image", RATIONAL, 1, XResolution=0x11A, YResolution=0x11B),
     **_tags("image", SHORT, 1, ResolutionUnit=0x128, Rating=0x4746, RatingPercent=0x4749),
     **_tags("image", BYTE, XPTitle=0x9C9B, XPComment=0x9C9C, XPAuthor=0x9C9D),

@@ -38,8 +38,6 @@ def write_jpeg(
     rows = bands.tile[0] if units_across * bands.tile[0] // unit <= _MAX_SHORT else unit
     slices = (band[top : top + rows, :, :3] for band in bands for top in range(0, len(band), rows))
     for index, pixels in enumerate(slices):
-        if pixels.dtype != np.uint8:  # until every source calls `render`
-            pixels = (pixels / 257 + 0.5).astype(np.uint8)
         data = imagecodecs.jpeg8_encode(
             np.ascontiguousarray(pixels), quality, subsampling=subsampling, optimize=False
         )
