@@ -41,7 +41,7 @@ def _dcraw_loop(folder: str) -> str:
 def _bayer_folder(work: Path) -> None:
     (work / "ahd.pp3").write_text(_RAWTHERAPEE_PROFILE)
     loop, parallel = "`dcraw_emu -a -4 -T`, in a loop", "the same under `xargs -P`"
-    options = ("", " --look natural --type jpeg", " --half-size", " --demosaic ahd")
+    options = ("", " --look natural --type jpeg", " --half-size")
     lines = {
         **{f"`ccc correct{each}`": f"{CCC} correct 24mp -o out{each}" for each in options},
         loop: _dcraw_loop("24mp"),
@@ -53,9 +53,11 @@ def _bayer_folder(work: Path) -> None:
             f"{CORES} 24mp/*"
         ),
     }
-    rawtherapee = "HOME=$PWD rawtherapee-cli -o out -p ahd.pp3 -t -b16 -c 24mp"
-    costs = time_commands(lines, work, ROUNDS)
-    costs |= time_commands({"`rawtherapee-cli`, one run": rawtherapee}, work, 1)
+    slow = {
+        "`ccc correct --demosaic ahd`, one run": f"{CCC} correct 24mp -o out --demosaic ahd",
+        "`rawtherapee-cli`, one run": "HOME=$PWD rawtherapee-cli -o out -p ahd.pp3 -t -b16 -c 24mp",
+    }
+    costs = time_commands(lines, work, ROUNDS) | time_commands(slow, work, 1)
     rows = [
         (
             name,

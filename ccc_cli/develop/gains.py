@@ -23,10 +23,15 @@ def gains_for(illuminant: Array, *, exact: bool = False) -> Array:
     return gains if exact else gains / float(gains.min())
 
 
-def auto_exposure(pixels: Array, illuminant: Array) -> float:
-    """The factor that takes the brightest 1% of the balanced pixels (..., 3) to white."""
+def auto_exposure(pixels: Array, illuminant: Array, baseline_exposure: float = 0.0) -> float:
+    """The factor that takes the brightest 1% of the balanced pixels (..., 3) to white.
+
+    A black frame is not brightened without limit. A file that says it is stored dark, by its
+    baseline exposure in stops, may go that much further.
+    """
+    most = _MOST_BRIGHTENING * 2 ** max(baseline_exposure, 0)
     level = float(np.percentile(brightest(pixels * gains_for(illuminant)), 99))
-    return 1 / float(np.clip(level, 1 / _MOST_BRIGHTENING, 1))
+    return 1 / float(np.clip(level, 1 / most, 1))
 
 
 class Light:
@@ -44,7 +49,7 @@ class Light:
         self.overall_gains = gains_for(lights.mean(axis=0), exact=exact)
         gains = (1 if exact else lights.max(axis=1, keepdims=True)) / lights
         shape = (-1, *light.shape[:2]) if self.varies else (-1, 1, 1, 1, 1)
-        self._color, self.gain_map = (
+        self._color, self.gain_planes = (
             values.T.reshape(shape).astype(np.float32, order="C") for values in (lights, gains)
         )
 
@@ -52,7 +57,7 @@ class Light:
         return stretch(self._color, window) if self.varies else self._color
 
     def gains(self, window: Window) -> Array:
-        return stretch(self.gain_map, window) if self.varies else self.gain_map
+        return stretch(self.gain_planes, window) if self.varies else self.gain_planes
 
 
 def balance_raster(

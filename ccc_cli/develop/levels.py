@@ -16,7 +16,7 @@ class Levels:
         """The light is removed here, since a gray edge demosaics best when its colors are equal."""
         self._pixels = picture.pixels
         colors = np.arange(picture.colors) if picture.pattern is None else picture.pattern.ravel()
-        self._gain_map = light.gain_map[colors] if light and light.varies else None
+        self._gain_map = light.gain_planes[colors] if light and light.varies else None
         by_site = (
             light.overall_gains[colors] if light and not light.varies else np.ones(len(colors))
         )

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from ccc_cli.color import spaces
+from ccc_cli.develop.gains import auto_exposure
 from ccc_cli.develop.picture import Picture, Raster
 from ccc_cli.files.rendering import RenderOptions, render
 from tools import synthetic_camera as camera
@@ -80,6 +81,19 @@ def test_a_large_baseline_exposure_that_is_left_out_gets_a_note():
 
     assert "+3.0 stops" in notes(3)[0]
     assert notes(0.35) == notes(3, look="natural") == notes(3, auto_bright=True) == ()
+
+
+def test_auto_bright_reaches_a_picture_that_is_stored_dark_and_counts_its_baseline_once():
+    pixels, light = np.geomspace(1e-5, 1e-3, 200).repeat(3).reshape(1, -1, 3), np.ones(3)
+    assert auto_exposure(pixels, light) == 64
+    exposure = auto_exposure(pixels, light, baseline_exposure=10)
+    assert 1000 < exposure < 1100
+    options = RenderOptions(look="natural", auto_bright=True)
+    plain, tagged = (
+        render(Picture(pixels, 1.0, baseline_exposure=stops), light, exposure, options).pixels
+        for stops in (0, 10)
+    )
+    np.testing.assert_array_equal(plain, tagged)
 
 
 def test_a_developed_picture_is_not_curved_twice():
