@@ -23,7 +23,8 @@ FORMS = {
 
 
 def test_the_reference_stacks_get_one_balance(tmp_path):
-    for record in records("correct", reference_data("cases/microscope-stack"), "-o", tmp_path):
+    stacks = reference_data("cases/microscope-stack")
+    for record in records("correct", stacks, "-o", tmp_path, "--illuminant", "1,0.8,0.55"):
         before, after = (tifffile.imread(record[key]) for key in ("file", "output"))
         assert after.shape == before.shape == (4, 64, 96, 3)
         assert not np.array_equal(before, after)
