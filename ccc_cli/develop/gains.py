@@ -65,14 +65,10 @@ def balance_raster(
 ) -> Array:
     """Apply gains and exposure to colors (3, ...), and keep blown highlights white."""
     balanced: Array = colors * gains
-    if destination.exact:
-        pass
-    elif (
-        destination.dtype.kind == "f"
-    ):  # floats keep their headroom, so only blown pixels are spared
+    if destination.dtype.kind != "f":
+        balanced.clip(0, picture.ceiling, out=balanced)
+    elif not destination.exact:  # floats keep their headroom, so only blown pixels are spared
         is_blown = np.abs(colors - picture.ceiling).max(axis=0) < 0.001
         np.copyto(balanced, colors, where=is_blown)
-    else:
-        balanced.clip(0, picture.ceiling, out=balanced)
     balanced *= np.float32(destination.exposure)
     return balanced
