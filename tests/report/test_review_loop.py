@@ -10,7 +10,7 @@ from selenium.webdriver import Keys
 from ccc_cli.color.spaces import SRGB
 from ccc_cli.files.model_file import load_model
 from tests.report import charts
-from tests.support import degrees, dng, linear_output, lit, quickly
+from tests.support import degrees, dng, linear_output, lit, quickly, reference_data
 
 pytestmark = pytest.mark.usefixtures("no_workers")
 
@@ -55,11 +55,22 @@ def test_a_clicked_gray_comes_out_neutral_and_as_previewed(browser, tmp_path, mo
 
     for name, preview in previews.items():
         output = (out / name).with_suffix(".tif")
-        assert np.abs(written_patches(output) - preview).max() < 5, name
-        assert np.abs(written_patches(output) - preview).mean() < 1, name
+        # The preview's 8 bits round a flat patch, and the camera's matrix magnifies that.
+        assert np.abs(written_patches(output) - preview).max() < 6, name
+        assert np.abs(written_patches(output) - preview).mean() < 1.5, name
         if name in clicked:
-            assert degrees(charts.patch_colors(linear_output(output))[1, 1]) < 0.5, name
+            limit = 0.5 if name in ("raw.dng", "linear.tif") else 1  # one 8-bit level is 0.4°
+            assert degrees(charts.patch_colors(linear_output(output))[1, 1]) < limit, name
     assert np.abs(written_patches(out / "untouched.tif") - untouched).max() < 0.01
+
+
+def test_a_four_color_sensor_is_previewed_as_it_is_written(browser, tmp_path):
+    photo, page = reference_data("raw/canon_g1_cygm_house.CRW"), tmp_path / "page.html"
+    (record,) = quickly("correct", photo, "-o", tmp_path, "--half-size", "--report", page)
+    browser.open(page)
+    browser.press(Keys.ENTER)
+    preview = charts.patch_colors(browser.shown())
+    assert np.abs(written_patches(record["output"]) - preview).mean() < 2
 
 
 def test_the_saved_file_teaches_a_model_the_reviewed_pictures(browser, tmp_path):

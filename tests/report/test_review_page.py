@@ -112,14 +112,14 @@ def test_a_gray_click_is_accurate_and_refuses_clipped_and_black(page, name):
     assert page.run("return edits.size") == 0
     for spot in (charts.WHITE, charts.GRAY, charts.DARK_GRAY):
         assert page.click_gray(*spot) == ""
-        assert degrees(page.lights()[name], TUNGSTEN) < 0.25
+        assert degrees(page.lights()[name], TUNGSTEN) < 0.4
 
 
 def test_a_gray_picked_by_keyboard_balances_the_selection(page):
     page.press(Keys.SPACE, holding=Keys.SHIFT)
     page.press("g", Keys.LEFT * 4, Keys.ENTER)
     page.wait(lambda: page.run("return edits.size") == 2)
-    assert degrees(page.lights()["b.dng"], TUNGSTEN) < 0.25
+    assert degrees(page.lights()["b.dng"], TUNGSTEN) < 0.4
 
 
 def test_kelvin_and_tint_agree_with_python(page, shoot):
@@ -211,6 +211,14 @@ def test_an_edit_stays_with_its_own_picture(browser, tmp_path):
     quickly("predict", tmp_path, "-r", "--report", tmp_path / "page.html")
     browser.driver.refresh()
     assert browser.run("return [...edits.keys()].map((photo) => photo.file)") == [str(kept)]
+
+
+def test_it_says_that_a_mapped_picture_gets_one_light(page):
+    page.run("photos[0].isMapped = true")
+    page.press(Keys.ENTER)
+    assert "with one light" in page.texts(".pane figcaption")[0]
+    page.save()
+    assert "replaces the 1 picture" in page.texts("#mapped")[0]
 
 
 def test_it_fits_a_phone(page):

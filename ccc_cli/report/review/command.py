@@ -5,7 +5,7 @@ import re
 import shlex
 from collections.abc import Sequence
 
-_READING_OPTIONS = ("--black-level", "--white-level", "--encoding")
+_READING_OPTIONS = ("--black-level", "--white-level", "--encoding", "--tone-curve")
 
 
 def shell_commands(correct: Sequence[str], is_windows: bool = os.name == "nt") -> dict[str, str]:

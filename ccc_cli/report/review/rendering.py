@@ -26,13 +26,16 @@ def describe_rendering(photo: Photo, light: Array, options: RenderOptions) -> di
     exposure = 2**options.exposure
     if options.auto_bright:
         exposure *= auto_exposure(photo.pixels, light)
-    facts = {
+    facts: dict[str, Any] = {
         "path": "sensor" if origin.is_raw else "raster",
         "toSrgb": origin.to_srgb,
         "ceiling": min(origin.ceiling, 1e6),  # JSON has no infinity
         "exposure": exposure,
         "autoBright": options.auto_bright,
     }
+    if (to_sensor := origin.srgb_to_sensor) is not None:
+        from_balanced = np.linalg.pinv(to_sensor / to_sensor.sum(axis=1, keepdims=True))
+        facts |= {"path": "fourColor", "toSensor": to_sensor, "fromBalanced": from_balanced}
     if options.exact:
         facts["path"] = "exact"
     elif origin.development and (finish := photo.finish):

@@ -7,8 +7,6 @@ const SRGB_CODES = Uint8ClampedArray.from({ length: TABLE_TOP + 1 }, (_, i) => {
   return 255 * (linear < 0.0031308 ? 12.92 * linear : 1.055 * linear ** (1 / 2.4) - 0.055);
 });
 
-const gainsFor = (light) => light.map((value) => Math.max(...light) / value);
-
 // For each channel, the linear value of each stored code, times the gain.
 function decodingTables({ stored }, gains) {
   const linear = (code) => stored.knee * Math.expm1((code / 255) * stored.span);
@@ -36,9 +34,11 @@ function exposureFor(photo, codes, light, isBrightened) {
 }
 
 // The gains, and the stages that follow them.
-function planFor({ path, toSrgb, ceiling, look, camera }, light, exposure) {
+function planFor(rendering, light, exposure) {
+  const { path, toSrgb, ceiling, look, camera } = rendering;
   const gains = gainsFor(light);
   const toned = look ? [naturalLook(look)] : [];
+  const sensorEnding = [byMatrix(toSrgb, exposure), toned[0] ?? limitToWhite()];
   switch (path) {
     case "exact":
       return [light.map((value) => 1 / value), [byMatrix(toSrgb, exposure)]];
@@ -46,8 +46,10 @@ function planFor({ path, toSrgb, ceiling, look, camera }, light, exposure) {
       return [[1, 1, 1], [rebalance(camera, light, exposure), byMatrix(toSrgb)]];
     case "raster":
       return [gains, [clipAt(ceiling), byMatrix(toSrgb, exposure), ...toned]];
+    case "fourColor":
+      return [[1, 1, 1], [balanceFourColors(rendering, light), ...sensorEnding]];
     default:
-      return [gains, [fadeHighlights(gains, ceiling), byMatrix(toSrgb, exposure), toned[0] ?? limitToWhite()]];
+      return [gains, [fadeHighlights(gains, ceiling), ...sensorEnding]];
   }
 }
 

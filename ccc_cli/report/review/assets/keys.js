@@ -91,6 +91,14 @@ document.addEventListener("click", ({ target, detail }) => {
   if (detail && !target.closest("dialog")) target.closest("button, summary")?.blur();
 });
 
+// Nor does a menu that was chosen from by mouse, or the arrow keys would go on choosing.
+for (const menu of document.querySelectorAll("select")) {
+  let isByMouse = false;
+  menu.addEventListener("pointerdown", () => (isByMouse = true));
+  menu.addEventListener("keydown", () => (isByMouse = false));
+  menu.addEventListener("change", () => isByMouse && menu.blur());
+}
+
 for (const [meaning, actions, names = Object.keys(actions)] of [...PICTURE_KEYS, ...PAGE_KEYS]) {
   const keys = names.map((name) => element("kbd", {}, name));
   byId("keys").append(element("dt", {}, ...keys), element("dd", {}, meaning));

@@ -51,6 +51,7 @@ function refreshPlot() {
     rule: rules.map((kelvin) => `M${left},${y.place(kelvin)}H${width - right}`),
     own: plotPoints.filter((p) => p.photo.ownKelvin).map((p) => dotAt(p.x, y.place(p.photo.ownKelvin))),
     applied: runs.map(lineOf).filter((line) => line.length).map((line) => `M${line.join("L")}h0`),
+    shots: plotPoints.map((p) => dotAt(p.x, p.y)),
     current: plotPoints.filter((p) => p.photo === view.current).map((p) => dotAt(p.x, p.y)),
   };
   const end = x.start + x.span;

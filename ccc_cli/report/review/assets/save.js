@@ -52,6 +52,11 @@ function save() {
   link.click();
   byId("saved-name").textContent = link.download;
   byId("saved-counts").textContent = `It holds ${count(photos.length, "picture")}, ${edits.size} of them reviewed.`;
+  const mapped = photos.filter((photo) => photo.isMapped).length;
+  byId("mapped").hidden = !mapped;
+  byId("mapped").textContent =
+    `This gives each picture one light, and so replaces the ${count(mapped, "picture")} that ` +
+    "--mixed-light corrected. To keep those, change --output.";
   showCommands();
   byId("saved").showModal();
 }

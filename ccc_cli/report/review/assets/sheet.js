@@ -48,8 +48,10 @@ function clickToSelect(photo) {
 function makeHeading(group) {
   const box = element("input", { type: "checkbox", tabIndex: -1, ariaLabel: `Select ${group.title}` });
   onAction(box, "click", () => toggleSelected(group.photos));
-  const size = element("span", {}, count(group.photos.length, "picture"));
-  const node = element("div", { className: "group" }, box, element("h2", {}, group.title), size);
+  const cameras = new Set(group.photos.map((photo) => photo.camera));
+  const facts = [count(group.photos.length, "picture"), cameras.size === 1 && group.photos[0].camera];
+  const about = element("span", {}, facts.filter(Boolean).join(" · "));
+  const node = element("div", { className: "group" }, box, element("h2", {}, group.title), about);
   return { group, node, box };
 }
 

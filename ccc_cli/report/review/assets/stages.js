@@ -3,6 +3,8 @@
 
 const CURVE_STEPS = 1024;
 
+const gainsFor = (light) => light.map((value) => Math.max(...light) / value);
+
 // A fast function through samples [x, y], which holds its last value.
 function curveThrough(samples) {
   const end = samples.at(-1)[0];
@@ -62,6 +64,23 @@ function fadeHighlights(gains, ceiling) {
       const darkest = toneKeepingHue(levels, 0, atMostWhite);
       const lift = (clamp(darkest - knee, 0, 1) * Math.max(1 - ceiling, 0)) / (1 - knee);
       for (let c = 0; c < 3; c++) colors[i + c] = levels[c] * (ceiling + lift);
+    }
+  };
+}
+
+// A four-color sensor's preview is in sRGB, but it is balanced in the sensor's own colors.
+function balanceFourColors({ toSensor, fromBalanced, ceiling }, light) {
+  const gains = gainsFor(transform(toSensor, light));
+  const into = Float64Array.from(toSensor.flatMap((row, c) => row.map((value) => value * gains[c])));
+  const back = Float64Array.from(fromBalanced.flat());
+  return (colors) => {
+    for (let i = 0; i < colors.length; i += 3) {
+      const r = colors[i], g = colors[i + 1], b = colors[i + 2];
+      colors.fill(0, i, i + 3);
+      for (let c = 0; c < 4; c++) {
+        const level = Math.min(into[3 * c] * r + into[3 * c + 1] * g + into[3 * c + 2] * b, ceiling);
+        for (let k = 0; k < 3; k++) colors[i + k] += back[4 * k + c] * level;
+      }
     }
   };
 }

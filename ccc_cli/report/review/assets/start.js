@@ -7,7 +7,15 @@ refresh();
 if (edits.size) notify(`Restored your edits of ${count(edits.size, "picture")}.`);
 
 addEventListener("resize", refresh);
-onAction(window, "storage", loadEdits); // the same shoot in another tab
+// Another tab may show the same photos. It sends an event for each one that it edits.
+let reloadTimer;
+addEventListener("storage", () => {
+  clearTimeout(reloadTimer);
+  reloadTimer = setTimeout(() => {
+    loadEdits();
+    refresh();
+  }, 100);
+});
 addEventListener("beforeunload", (event) => {
   if (!isStored && edits.size) event.preventDefault();
 });

@@ -32,8 +32,11 @@ function refreshViewer() {
 
   const before = lightBefore(view.current);
   showPane("before", before.light, ["Before", before.name]);
-  const after = [view.compare === "both" && "After", view.isBrightened && "brightened for viewing"];
-  showPane("after", lightOf(view.current), after);
+  showPane("after", lightOf(view.current), [
+    view.compare === "both" && "After",
+    view.isBrightened && "brightened for viewing",
+    view.current.isMapped && "shown with one light, unlike its --mixed-light output",
+  ]);
 
   const { x, y } = view.crosshair ?? {};
   byId("crosshair").hidden = !(view.isPicking && view.crosshair);
