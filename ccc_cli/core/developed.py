@@ -4,6 +4,7 @@ import numpy as np
 
 from .arrays import Array
 from .chroma import rgb_to_uv, uv_to_rgb
+from .confidence import WEAK, variance_to_confidence
 from .development import Development
 from .opinions import Opinion, without_matrix
 from .reference import map_colors
@@ -17,8 +18,8 @@ _NEARLY_RIGHT = 0.04
 _FAVOR, _GENERAL_FAVOR = 0.7, 5.0
 _UNSEEN = 0.012  # a smaller change is not worth making
 _SOFTENING = 0.02  # keeps the median from sticking to the grid's nodes
-# In a scan of one color, a cast beyond this is the subject's own.
-_STRONGEST_PLAIN_CAST = 0.8
+# In a scan, a weak estimate beyond this is more likely the subject's color than a cast.
+_STRONGEST_DOUBTFUL_CAST = 0.8
 
 
 def developed_views(picture: Array, development: Development, size: int, squashed: bool) -> Array:
@@ -47,16 +48,23 @@ def _scan_light(
     general: Scorer, trained: Scorer | None, views: Array, development: Development, evidence: float
 ) -> Opinion:
     """A scan's cast follows no camera's presets, so the scorer without a prior finds it. The
-    trained one only says whether there is any."""
+    trained one only says whether a faint one is there at all."""
     found = without_matrix(general, views)
     if trained is None:
         return found
-    check = remaining_cast(trained, map_colors(development.to_sensor, views), _FAVOR, 1.0)
-    if not check.light.any():
-        return check
-    if np.linalg.norm(found.light) > _STRONGEST_PLAIN_CAST:
-        return Opinion(evidence * found.light, found.variance)
+    size = float(np.linalg.norm(found.light))
+    if size**2 < found.variance / 2:  # within its own doubt
+        check = remaining_cast(trained, map_colors(development.to_sensor, views), _FAVOR, 1.0)
+        if not check.light.any():
+            return check
+    if size > _STRONGEST_DOUBTFUL_CAST:
+        return Opinion(_trust(found.variance, evidence) * found.light, found.variance)
     return found
+
+
+def _trust(variance: float, evidence: float) -> float:
+    """The share of a cast to remove: all of it, unless the estimate is weak."""
+    return min(1.0, variance_to_confidence(variance) * evidence / WEAK)
 
 
 def remaining_cast(scorer: Scorer, views: Array, favor: float, evidence: float) -> Opinion:

@@ -11,6 +11,10 @@ _MEASURABLE = (0.005, 0.97)
 _LEAST_STEP = 0.1  # in log brightness; smaller ones are noise
 _LEAST_TELLING, _TOLERANCE = 0.015, 0.25  # squared sizes, of the two predictions' difference
 
+# A slide's clear field: how near its pixels are to the brightest, and the least share they take.
+_CLEAR, _LEAST_FIELD = 0.9, 0.1
+_DENSEST_STAIN = 0.05  # what it lets through in its clearest channel
+
 # Of the highlights' level: linear light seldom has its darkest tenth and its median so high.
 _LIFTED_SHADOWS, _LIFTED_MIDDLE = 0.13, 0.38
 _LEAST_HIGHLIGHTS = 0.55  # of full scale
@@ -47,6 +51,18 @@ def _steps(planes: Array) -> Array:
         each[:, gap:] - each[:, :-gap] for each in (planes, planes.swapaxes(1, 2)) for gap in (1, 2)
     ]
     return np.concatenate([pair.reshape(3, -1) for pair in pairs], axis=1)
+
+
+def looks_backlit(picture: Array) -> bool:
+    """Whether it has an even, unclipped field brighter than all else, and no shadows.
+
+    So does a microscope's slide, whose stains would pass for a tone curve in `curve_evidence`.
+    """
+    colors = picture.reshape(-1, 3)
+    field = np.percentile(colors, 98, axis=0)
+    is_even = np.mean(np.all(colors > _CLEAR * field, axis=1)) > _LEAST_FIELD
+    has_shadows = np.percentile(brightest(colors), 1) < _DENSEST_STAIN * field.max()
+    return bool(is_even and field.min() < _MEASURABLE[1] and not has_shadows)
 
 
 def looks_gamma_encoded(colors: Array) -> bool:

@@ -4,7 +4,7 @@ import re
 from enum import Enum
 
 from ...core.arrays import Array
-from ...core.tone_evidence import curve_evidence
+from ...core.tone_evidence import curve_evidence, looks_backlit
 from ..metadata.read import SOFTWARE, Metadata
 from .stored import Stored
 
@@ -67,5 +67,6 @@ def _is_scan(stored: Stored, metadata: Metadata) -> bool:
 def seen_history(stored: Stored, pixels: Array) -> History:
     """What the linear pixels (height, width, 3) of a file without telling tags suggest."""
     step = -(-max(pixels.shape[:2]) // _EVIDENCE_SIDE)
-    has_curve = curve_evidence(pixels[::step, ::step]) > _NEEDED_EVIDENCE[stored.container]
-    return History.CAMERA if has_curve else History.SCAN
+    few = pixels[::step, ::step]
+    has_curve = curve_evidence(few) > _NEEDED_EVIDENCE[stored.container]
+    return History.CAMERA if has_curve and not looks_backlit(few) else History.SCAN

@@ -7,6 +7,7 @@ import imagecodecs
 import numpy as np
 import pytest
 import tifffile
+from scipy.ndimage import gaussian_filter
 
 from ccc_cli.color.difference import ciede2000, linear_srgb_to_lab
 from ccc_cli.color.icc import space_to_profile
@@ -38,6 +39,7 @@ from tools import synthetic_camera as camera
 pytestmark = pytest.mark.usefixtures("no_workers")
 WARM = camera.COLOR.illuminant(3800, 0)
 BLOWN = (0.45, 0.03, 0.55, 0.12)
+CENTER = (0.48, 0.47, 0.52, 0.53)
 FORMAT_1 = ROOT / "tests/files/format_1/tuned.npz"
 
 
@@ -218,3 +220,26 @@ def test_untagged_data_that_looks_gamma_encoded_gets_a_note():
     for name in ("gehler48", "nus8", "inteltau"):
         linear += sorted(reference_data(name).rglob("*.png"))[::40]
     assert not [path for path in linear if open_picture(path, ReadOptions()).photo.origin.notes]
+
+
+@pytest.mark.parametrize("light", [(1, 0.8, 0.55), (0.7, 0.85, 1), (1, 0.95, 0.85), (1, 1, 1)])
+def test_a_bare_slide_is_balanced_on_its_clear_field(tmp_path, light):
+    random = np.random.default_rng(0)
+    noise = [gaussian_filter(random.normal(size=(240, 320)), size) for size in (18, 2, 2)]
+    tissue, fibers, nuclei = (each[..., None] / each.std() for each in noise)
+    density = (1 + 0.4 * fibers).clip(0) * [0.15, 1.1, 0.4] + (nuclei > 1.2) * [1.1, 1.3, 0.5]
+    slide = 0.8 * np.exp(-density * (tissue > 0.8)) * random.normal(1, 0.01, density.shape)
+    path = png(tmp_path / "a.png", quantized(SRGB.encode(slide * light), 8))
+    assert history(path) == (False, False)
+    assert degrees(quickly("predict", path)[0]["illuminant"], light) < 4
+
+
+def test_a_microscope_stack_loses_its_cast():
+    for record in quickly("predict", reference_data("cases/microscope-stack")):
+        gray = patch(open_picture(Path(record["file"]), ReadOptions()).photo.pixels, CENTER)
+        assert degrees(record["illuminant"], gray) < degrees(gray) / 2
+
+
+def test_a_weak_estimate_of_a_wild_cast_changes_a_scan_little():
+    (record,) = quickly("predict", reference_data("tiff/u8_packbits_be.tif"))
+    assert max(record["illuminant"]) / min(record["illuminant"]) < 1.5
