@@ -4,7 +4,7 @@ import imagecodecs
 
 from ..core.arrays import Array
 from ..core.sampling import fit_within, sample_grid, taps_between
-from ..develop.gains import auto_exposure
+from ..files.brightness import brightening
 from ..files.photo import Photo
 from ..files.preview import preview
 
@@ -18,7 +18,7 @@ def thumbnails(photo: Photo, before: Array, after: Array) -> tuple[bytes, bytes]
     pixels = sample_grid(photo.pixels, shape, taps).mean(axis=0)
 
     def encoded(light: Array) -> bytes:
-        shown = preview(photo, pixels, light, auto_exposure(pixels, light))
+        shown = preview(photo, pixels, light, brightening(photo, light))
         return bytes(imagecodecs.jpeg8_encode(shown, 80))
 
     return encoded(before), encoded(after)

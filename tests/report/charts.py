@@ -20,15 +20,20 @@ WHITE, GRAY, DARK_GRAY, BLACK = ((column / 4 + 1 / 8, 0.5) for column in range(4
 BLOWN = (1 / 8, 5 / 6)
 
 
-def chart(light=TUNGSTEN, seed=0):
+def chart(light=TUNGSTEN, seed=0, top=np.inf):
     """The chart in the synthetic camera's linear RGB, (240, 320, 3)."""
-    return camera.expose(_PATCHES.repeat(80, axis=0).repeat(80, axis=1), light, seed)
+    return camera.expose(_PATCHES.clip(0, top).repeat(80, axis=0).repeat(80, axis=1), light, seed)
 
 
-def write_each_kind(folder):
-    dng(folder / "raw.dng", chart(), as_shot=DAYLIGHT)
-    tiff(folder / "linear.tif", quantized(chart()))
-    wrongly_balanced = chart(camera.COLOR.illuminant(4200, 0)) * DAYLIGHT.max() / DAYLIGHT
+def write_each_kind(folder, is_dim=False):
+    """A dim chart has no highlights, which would leave nothing for --auto-bright to do."""
+
+    def exposed(light):
+        return chart(light, top=0.5 if is_dim else np.inf)
+
+    dng(folder / "raw.dng", exposed(TUNGSTEN), as_shot=DAYLIGHT)
+    tiff(folder / "linear.tif", quantized(exposed(TUNGSTEN)))
+    wrongly_balanced = exposed(camera.COLOR.illuminant(4200, 0)) * DAYLIGHT.max() / DAYLIGHT
     scene = (wrongly_balanced.clip(0, 1) @ camera.COLOR.balanced_to_srgb().T).clip(0, 1)
     tiff(folder / "developed.tif", quantized(SRGB.encode(scene), 8))
     toned = quantized(SRGB.encode(apply_curve(0.6 * scene + 0.4 * (scene == 1))), 8)

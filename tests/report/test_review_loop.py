@@ -37,7 +37,7 @@ def saved_rows(path):
 def test_a_clicked_gray_comes_out_neutral_and_as_previewed(browser, tmp_path, monkeypatch, options):
     monkeypatch.chdir(tmp_path)
     shoot, out, page = tmp_path / "shoot", tmp_path / "out", tmp_path / "page.html"
-    clicked = charts.write_each_kind(shoot)
+    clicked = charts.write_each_kind(shoot, is_dim="--auto-bright" in options)
     dng(shoot / "untouched.dng", charts.chart())
     relative = ["shoot", "-o", "out", "--type", "tiff", "--report", page]
     quickly("correct", *relative, *options)

@@ -6,9 +6,9 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.development import MIDDLE_GRAY
-from ...develop.gains import auto_exposure
 from ...develop.look import look_white, tone_curve
 from ...develop.rebalance import BLOWN
+from ...files.brightness import brightening
 from ...files.photo import Photo
 from ...files.rendering import RenderOptions
 
@@ -25,7 +25,7 @@ def describe_rendering(photo: Photo, light: Array, options: RenderOptions) -> di
     origin = photo.origin
     exposure = 2**options.exposure
     if options.auto_bright:
-        exposure *= auto_exposure(photo.pixels, light)
+        exposure *= brightening(photo, light)
     facts: dict[str, Any] = {
         "path": "sensor" if origin.is_raw else "raster",
         "toSrgb": origin.to_srgb,

@@ -17,12 +17,15 @@ function decodingTables({ stored }, gains) {
 
 // The factor that takes the brightest 1% to white.
 function autoExposure(photo, { data }, light) {
-  const [reds, greens, blues] = decodingTables(photo, gainsFor(light));
-  const stride = 4 * (2 * Math.floor(data.length / 160000) + 1);
-  const levels = Float32Array.from({ length: Math.floor(data.length / stride) }, (_, n) => {
-    const i = n * stride;
-    return Math.max(reds[data[i]], greens[data[i + 1]], blues[data[i + 2]]);
-  });
+  const { camera } = photo.rendering;
+  const pixels = new Uint32Array(data.buffer);
+  const stride = 2 * Math.floor(pixels.length / 40000) + 1;
+  const sample = Uint32Array.from({ length: Math.floor(pixels.length / stride) }, (_, i) => pixels[i * stride]);
+  const colors = new Float32Array(3 * sample.length);
+  const tables = decodingTables(photo, camera ? [1, 1, 1] : gainsFor(light));
+  decodeBlock(new Uint8ClampedArray(sample.buffer), tables, colors);
+  if (camera) byMatrix(balancingMatrix(camera, light))(colors);
+  const levels = Float32Array.from(sample, (_, i) => Math.max(colors[3 * i], colors[3 * i + 1], colors[3 * i + 2]));
   return 1 / clamp(levels.sort()[Math.floor(0.99 * levels.length)], 1 / 64, 1);
 }
 
