@@ -15,7 +15,7 @@ from .views import make_views, reading_shape
 # Candidates about this near to no change, in log-chroma, speak for leaving the picture alone.
 _NEARLY_RIGHT = 0.04
 # The weight that no change gains from them. A scorer that has seen no right pictures needs more.
-_FAVOR, _GENERAL_FAVOR = 0.7, 5.0
+_FAVOR, _SECOND_FAVOR, _GENERAL_FAVOR = 0.7, 0.2, 5.0
 _UNSEEN = 0.012  # a smaller change is not worth making
 _SOFTENING = 0.02  # keeps the median from sticking to the grid's nodes
 # In a scan, a weak estimate beyond this is more likely the subject's color than a cast.
@@ -37,11 +37,23 @@ def developed_light(
     """The light in the file's RGB, from `developed_views` and their richness."""
     if not development.has_matrix:
         return _scan_light(general, trained, views, development, evidence)
-    scorer, favor = (trained, _FAVOR) if trained else (general, _GENERAL_FAVOR)
-    found = remaining_cast(scorer, views, favor, evidence)
+    if trained:
+        found = _look_twice(trained, views, evidence)
+    else:
+        found = remaining_cast(general, views, _GENERAL_FAVOR, evidence)
     if not found.light.any():
         return found
     return Opinion(rgb_to_uv(development.file_light(uv_to_rgb(found.light))), found.variance)
+
+
+def _look_twice(trained: Scorer, views: Array, evidence: float) -> Opinion:
+    """The prior holds a first estimate back. A look at the balanced picture finds what is left."""
+    first = remaining_cast(trained, views, _FAVOR, evidence)
+    if not first.light.any():
+        return first
+    balanced = map_colors(np.diag(1 / uv_to_rgb(first.light)), views)
+    rest = remaining_cast(trained, balanced, _SECOND_FAVOR, _trust(first.variance, evidence))
+    return Opinion(first.light + rest.light, first.variance)
 
 
 def _scan_light(
@@ -71,7 +83,7 @@ def remaining_cast(scorer: Scorer, views: Array, favor: float, evidence: float) 
     """The light in the sensor's RGB that is the least wrong on average.
 
     That is the geometric median of the posterior, which is no change at all once enough of the
-    probability lies there. It shrinks with `evidence`, the picture's richness.
+    probability lies there. It shrinks with `evidence`, from 1 down to 0.
     """
     probabilities, center = scorer.posterior(views)
     axis = scorer.layout.axis
