@@ -46,12 +46,25 @@ class Rebalance:
     def _keep_blown(self, colors: Array, balanced: Array) -> None:
         """A blown channel was brighter than it reads, so it does not sink below the other two.
 
-        This leaves alone what comes out gray, and everything when the light does not change.
+        That alone would turn a bright sky pink, so green follows red and blue up. Both steps leave
+        alone what comes out gray, and everything when the light does not change.
         """
         top = np.maximum(np.maximum(balanced[0], balanced[1]), balanced[2])
+        was_pink = _pinkness(colors)
         for before, after in zip(colors, balanced, strict=True):
             lost = np.minimum(before, top)
             lost -= after
             before -= self._sound
             before *= 1 / (self._blown - self._sound)
             after += lost.clip(0, np.inf, out=lost) * before.clip(0, 1, out=before)
+        pinker = _pinkness(balanced)
+        pinker -= was_pink
+        blown_share = np.maximum(colors[0], colors[2])  # the loop has left each channel's there
+        balanced[1] += pinker.clip(0, np.inf, out=pinker) * blown_share
+
+
+def _pinkness(colors: Array) -> Array:
+    """How far green lies under both red and blue."""
+    gap: Array = np.minimum(colors[0], colors[2])
+    gap -= colors[1]
+    return gap.clip(0, np.inf, out=gap)

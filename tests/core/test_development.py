@@ -79,3 +79,12 @@ def test_a_clear_cast_is_removed_whole_and_a_doubtful_one_is_left():
     assert cast_for(0.4, 0.05) == pytest.approx([0.4, 0], abs=0.005)
     assert not cast_for(0.05, 0.05).any()
     assert cast_for(0.4, 0.05, evidence=0.1)[0] < 0.05
+
+
+@pytest.mark.parametrize(
+    ("sky", "light"), [((0.75, 0.85, 1), (0.3, 0.6, 1.6)), ((1, 0.85, 0.7), (1.6, 0.8, 0.2))]
+)
+def test_a_sky_with_one_blown_channel_does_not_turn_pink(sky, light):
+    development = Development.from_primaries(SRGB_TO_XYZ, has_matrix=True, has_curve=True)
+    red, green, blue = rebalanced(development, sky, np.array(light))[:, 0]
+    assert green > min(red, blue) - 1e-4
