@@ -69,7 +69,7 @@ def _open(path: Path, options: ReadOptions) -> Source:
     _refuse_other_formats(magic, suffix)
     from .raw.source import RawSource
 
-    return RawSource(path, magic[:16], options)
+    return RawSource(path, options)
 
 
 def _read_raster(path: Path, magic: bytes, suffix: str) -> Stored | None:

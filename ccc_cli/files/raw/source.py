@@ -25,7 +25,7 @@ from .matrices import with_given_matrix
 class RawSource:
     """A four-color sensor is presented in linear sRGB, and a baked-in balance is taken out."""
 
-    def __init__(self, path: Path, _magic: bytes, options: ReadOptions) -> None:
+    def __init__(self, path: Path, options: ReadOptions) -> None:
         frame, origin = _read(path, options)
         if options.matrices:
             origin = with_given_matrix(origin, options.matrices)
