@@ -70,7 +70,8 @@ class Development:
     def sensor_colors(self, pixels: Array) -> Array:
         """The file's linear colors as the sensor saw them."""
         scene = undo_curve(pixels) if self.has_curve else pixels
-        return scene @ self.to_sensor.T.astype(scene.dtype)
+        seen: Array = scene @ self.to_sensor.T.astype(scene.dtype)
+        return seen
 
     def file_colors(self, seen: Array) -> Array:
         """The inverse of `sensor_colors`."""

@@ -45,12 +45,13 @@ class Style:
         The exposure does not depend on the balance.
         """
         green = picture[..., 1]
-        exposure = self.mean_level * max(np.count_nonzero(green), 1) / max(green.sum(), 1e-20)
+        exposure = self.mean_level * int(np.count_nonzero(green)) / (float(green.sum()) + 1e-20)
         gains = exposure * balance[1] / balance
         scene = picture @ (self.to_working * gains).T.astype(np.float32)
         shown = self._toned(scene.clip(1e-9, None)) @ self.to_srgb.T.astype(np.float32)
         codes = SRGB_CURVE.encode(shown.clip(0, 1)) * 255 + 0.5
-        return _DECODED.take(codes.astype(np.intp))
+        linear: Array = _DECODED[codes.astype(np.intp)]
+        return linear
 
     def _curve(self, scene: Array) -> Array:
         power, top = np.minimum(scene, self.white) ** self.power, self.white**self.power

@@ -52,7 +52,7 @@ class RenderingDrawer:
 
     def __call__(self, random: np.random.Generator, count: int, side: int) -> tuple[Array, Array]:
         views, lights = zip(*(self._one(random, side) for _ in range(count)), strict=True)
-        return np.ascontiguousarray(np.moveaxis(views, -1, 0)), np.array(lights)
+        return np.ascontiguousarray(np.moveaxis(np.array(views), -1, 0)), np.array(lights)
 
     def _one(self, random: np.random.Generator, side: int) -> tuple[Array, Array]:
         index = self._ends.searchsorted(random.random() * self._ends[-1])
