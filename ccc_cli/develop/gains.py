@@ -37,17 +37,19 @@ def auto_exposure(pixels: Array, illuminant: Array, baseline_exposure: float = 0
 class Light:
     """One light (3,), or an upright map of it (rows, columns, 3), as a window's planes see it."""
 
-    def __init__(
-        self, light: Array, to_sensor: Array | None = None, *, exact: bool = False
-    ) -> None:
+    def __init__(self, light: Array, picture: Picture, *, exact: bool = False) -> None:
         self.varies = light.ndim == 3
         lights = light.reshape(-1, 3) / np.linalg.norm(light.reshape(-1, 3), axis=1, keepdims=True)
-        if to_sensor is not None:
-            lights = lights @ to_sensor.T
+        if picture.to_sensor is not None and not exact:
+            lights = lights @ picture.to_sensor.T
             if lights.min() <= 0:
                 raise CccError("this sensor cannot see a light of that color")
-        self.overall_gains = gains_for(lights.mean(axis=0), exact=exact)
-        gains = (1 if exact else lights.max(axis=1, keepdims=True)) / lights
+        baked = 1.0 if picture.baked_gains is None else picture.baked_gains
+        gains = (1 if exact else lights.max(axis=1, keepdims=True)) / lights / baked
+        self.overall_gains = gains_for(lights.mean(axis=0), exact=exact) / baked
+        self.least_gains: Array = gains.min(axis=0)
+        # The first balanced level at which any color clips. Only baked gains can lower it.
+        self.ceiling = picture.ceiling * float(gains.min())
         shape = (-1, *light.shape[:2]) if self.varies else (-1, 1, 1, 1, 1)
         self._color, self.gain_planes = (
             values.T.reshape(shape).astype(np.float32, order="C") for values in (lights, gains)

@@ -1,4 +1,4 @@
-"""Stretch a coarse grid over a picture: a lens's shading, or a light that varies."""
+"""Stretch a coarse grid over a picture, for a light that varies."""
 
 import numpy as np
 
@@ -6,33 +6,32 @@ from ..core.arrays import Array
 from .tiles import Window
 
 
-def stretch(grid: Array, window: Window, *, reaches_edges: bool = False) -> Array:
+def stretch(grid: Array, window: Window) -> Array:
     """Interpolate a grid (channels, rows, columns) to a window's planes (channels, ...).
 
-    Its nodes are the pixel centers of a reduced copy of the picture, unless the outer ones reach
-    the picture's edges.
+    Its nodes are the pixel centers of a reduced copy of the picture.
     """
     channels = len(grid)
     planes = np.empty((channels, *window.plane_shape), np.float32)
     for y, x in np.ndindex(window.period, window.period):
-        planes[:, y, x] = stretch_to_site(grid, window, y, x, reaches_edges=reaches_edges)
+        planes[:, y, x] = stretch_to_site(grid, window, y, x)
     return planes
 
 
-def stretch_to_site(grid: Array, window: Window, y: int, x: int, *, reaches_edges: bool) -> Array:
+def stretch_to_site(grid: Array, window: Window, y: int, x: int) -> Array:
     """The same for plane [y, x] alone, and a grid (..., rows, columns)."""
     height, width = window.picture_shape
-    above, down = _nodes(window.rows[y :: window.period], height, grid.shape[-2], reaches_edges)
-    left, across = _nodes(window.columns[x :: window.period], width, grid.shape[-1], reaches_edges)
+    above, down = _nodes(window.rows[y :: window.period], height, grid.shape[-2])
+    left, across = _nodes(window.columns[x :: window.period], width, grid.shape[-1])
     # Columns first, on the few rows in use: whole rows are then cheap to repeat.
     lines = _blend(grid[..., above[0] : above[-1] + 2, :], left, across, axis=-1)
     return _blend(lines, above - above[0], down[:, None], axis=-2)
 
 
-def _nodes(pixels: range, length: int, count: int, reaches_edges: bool) -> tuple[Array, Array]:
+def _nodes(pixels: range, length: int, count: int) -> tuple[Array, Array]:
     """The node before each pixel, and how far the pixel is on the way to the next."""
     share = (np.arange(pixels.start, pixels.stop, pixels.step) + 0.5) / length
-    place = (share * (count - 1) if reaches_edges else share * count - 0.5).clip(0, count - 1)
+    place = (share * count - 0.5).clip(0, count - 1)
     before = place.astype(np.intp)
     return before, (place - before).astype(np.float32)
 

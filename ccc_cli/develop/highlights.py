@@ -7,29 +7,40 @@ channel stops at white, the darkest goes on rising, and the third keeps its plac
 import numpy as np
 
 from ..core.arrays import Array
+from .gains import Light
+from .hue import tone_keeping_hue
+from .tiles import Window
 
-_KNEE = 0.9  # of the clipping level; see `fade_highlights`
+_KNEE = 0.9  # of a clipping level under white, from where tones are lifted
+_SHOULDER = 4  # times the headroom: how much of the top is squeezed to make room for it
 _DOUBT = 0.04  # a channel this near to its clipping level starts to count as clipped
-_TINY = np.float32(1e-12)
 
 
-def fade_highlights(colors: Array, gains: Array, ceiling: float) -> Array:
-    """Limit colors (channels, ...) from a sensor that clips at `ceiling`, before its `gains`.
+def fade_highlights(colors: Array, light: Light, window: Window) -> Array:
+    """Limit a window's colors (channels, ...), so that where the sensor clipped is white.
 
-    With a ceiling under 1, tones keep the exposure of frames that did not clip. Only those that
-    are near it in every channel are lifted, so that blown highlights end up white and not gray.
+    The midtones keep their exposure wherever that is. If it is under white, tones that are near it
+    in every channel are lifted. If it is above, the brightest tones are squeezed under white.
     """
-    flat = colors.reshape(len(colors), -1)
-    bright = _above(flat, ceiling * (_KNEE if ceiling < 1 else 1 - _DOUBT))
+    ceiling, flat = light.ceiling, colors.reshape(len(colors), -1)
+    if np.isinf(ceiling):
+        return colors
+    headroom = max(ceiling - 1, 0)
+    shoulder = ceiling - _SHOULDER * headroom
+    bright = _above(flat, min(ceiling * (_KNEE if ceiling < 1 else 1 - _DOUBT), shoulder))
     if bright is None:
         return colors
     levels = flat.take(bright, axis=1)
     levels *= 1 / ceiling
     if len(colors) == 3:
-        _restore_clipped(levels, gains.astype(np.float32)[:, None])
-    darkest = _limit(levels)
-    lift = (darkest - _KNEE).clip(0, 1) * (max(1 - ceiling, 0) / (1 - _KNEE))
-    levels *= ceiling + lift
+        gains = light.gains(window).reshape(3, -1)
+        gains = gains.take(bright, axis=1) if light.varies else gains
+        _restore_clipped(levels, gains / np.float32(light.least_gains.min()))
+    tone_keeping_hue(levels, _at_most_white)
+    levels *= ceiling + (levels.min(axis=0) - _KNEE).clip(0, 1) * max(1 - ceiling, 0) / (1 - _KNEE)
+    if headroom:
+        bend = headroom / (ceiling - shoulder) ** 2
+        tone_keeping_hue(levels, lambda tones: tones - bend * (tones - shoulder).clip(0, 1) ** 2)
     _put(flat, bright, levels)
     return flat.reshape(colors.shape)
 
@@ -40,9 +51,12 @@ def limit_to_white(colors: Array) -> Array:
     bright = _above(flat, 1.0)
     if bright is not None:
         levels = flat.take(bright, axis=1).clip(0, np.inf)
-        _limit(levels)
-        _put(flat, bright, levels)
+        _put(flat, bright, tone_keeping_hue(levels, _at_most_white))
     return flat.reshape(colors.shape)
+
+
+def _at_most_white(tones: Array) -> Array:
+    return tones.clip(-np.inf, 1)
 
 
 def _above(flat: Array, level: float) -> Array | None:
@@ -62,13 +76,3 @@ def _restore_clipped(levels: Array, gains: Array) -> None:
     between = np.sqrt(floor[[1, 0, 0]] * floor[[2, 2, 1]])
     is_clipped = ((levels / gains - (1 - _DOUBT)) / _DOUBT).clip(0, 1)
     levels += (between - levels).clip(0, np.inf) * is_clipped
-
-
-def _limit(levels: Array) -> Array:
-    """Limit (channels, n) to 1 in place, and return the darkest channel."""
-    low, high = levels.min(axis=0), levels.max(axis=0)
-    darkest: Array = low.clip(-np.inf, 1)
-    levels -= low
-    levels *= (high.clip(-np.inf, 1) - darkest) / (high - low + _TINY)
-    levels += darkest
-    return darkest

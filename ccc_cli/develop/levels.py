@@ -1,4 +1,4 @@
-"""For a sensor. Takes counts; gives balanced linear light, without shading."""
+"""For a sensor. Takes counts; gives balanced linear light."""
 
 import numpy as np
 
@@ -22,9 +22,6 @@ class Levels:
         )
         self._black = np.asarray(picture.black, np.float32)
         self._scale = (by_site / picture.span).astype(np.float32)
-        self._shading = None
-        if picture.shading is not None:
-            self._shading = np.moveaxis(picture.shading, -1, 0).astype(np.float32, order="C")
 
     def __call__(self, window: Window) -> Array:
         """Float32 planes (sites, rows, columns)."""
@@ -38,8 +35,6 @@ class Levels:
             plane -= self._black[site]
             plane.clip(0, np.inf, out=plane)
             plane *= self._scale[site]
-            if self._shading is not None:
-                plane *= stretch_to_site(self._shading[site], window, y, x, reaches_edges=True)
             if self._gain_map is not None:
-                plane *= stretch_to_site(self._gain_map[site], window, y, x, reaches_edges=False)
+                plane *= stretch_to_site(self._gain_map[site], window, y, x)
         return sites

@@ -20,7 +20,7 @@ def turn_upright(array: Array, orientation: int) -> Array:
 
 
 def upright(picture: Picture) -> Picture:
-    """The same picture with orientation 1, and with its levels and shading given for each site."""
+    """The same picture with orientation 1, and with its levels given for each site."""
     turn = picture.orientation
     sites, pattern = np.arange(picture.colors), picture.pattern
     if pattern is not None:
@@ -30,7 +30,7 @@ def upright(picture: Picture) -> Picture:
         sites, pattern = cell.ravel(), pattern.ravel()[cell]
 
     def by_site(values: float | Array) -> Array:
-        return np.broadcast_to(values, (*np.shape(values)[:-1], len(sites)))[..., sites]
+        return np.broadcast_to(values, len(sites))[sites]
 
     return replace(
         picture,
@@ -38,6 +38,5 @@ def upright(picture: Picture) -> Picture:
         span=by_site(picture.span),
         black=by_site(picture.black),
         pattern=pattern,
-        shading=None if picture.shading is None else by_site(turn_upright(picture.shading, turn)),
         orientation=1,
     )

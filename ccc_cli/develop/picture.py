@@ -54,7 +54,7 @@ class Picture:
     """Pixels as stored: cropped, but not yet upright. They are never written to.
 
     A *site* is a place in the Bayer cell, counted row by row from `pixels[0, 0]`, or a color of a
-    stack. Black, span and shading have one value for all sites or one for each.
+    stack. Black and span have one value for all sites or one for each.
     """
 
     pixels: Array  # integer or float: a mosaic (height, width) or a stack (height, width, channels)
@@ -62,10 +62,10 @@ class Picture:
     black: float | Array = 0.0
     ceiling: float = 1.0  # where it clips, in linear light with white at 1; may be infinite
     pattern: Array | None = None  # (2, 2) for a Bayer mosaic: 0 is red, 1 green, 2 blue
-    shading: Array | None = None  # gains (rows, columns, sites); its outer nodes are on the edges
     orientation: int = 1  # EXIF's
     to_srgb: Array = field(default_factory=lambda: np.eye(3))  # from a sensor's balanced RGB
     to_sensor: Array | None = None  # (4, 3) from linear sRGB, for a stack of four colors
+    baked_gains: Array | None = None  # (3,) that the camera applied before it clipped the counts
     baseline_exposure: float = 0.0  # in stops; only the look applies it
     raster: Raster | None = None  # None for a sensor's data
 

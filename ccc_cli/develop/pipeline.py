@@ -59,12 +59,9 @@ class _SensorPath:
         self._white = look_white(destination.exposure, picture.baseline_exposure)
         if destination.has_look:
             self._exposure *= 2**picture.baseline_exposure
-        if destination.exact:  # the picture that is divided must not depend on the light
-            self._light = Light(light, exact=True)
-            self._levels = Levels(picture, None)
-        else:
-            self._light = Light(light, picture.to_sensor)
-            self._levels = Levels(picture, self._light)
+        self._light = Light(light, picture, exact=destination.exact)
+        # The picture that `exact` divides must not depend on the light.
+        self._levels = Levels(picture, None if destination.exact else self._light)
         self._encode = Encoder(destination, None, by_table=True)
 
     def fill(self, window: Window, out: Array) -> None:
@@ -74,7 +71,7 @@ class _SensorPath:
             colors = colors.clip(0, np.inf) if matrix is None else transform(colors, matrix)
             colors *= self._light.gains(held) * np.float32(self._exposure)
         else:
-            colors = fade_highlights(colors, self._light.overall_gains, self._picture.ceiling)
+            colors = fade_highlights(colors, self._light, held)
             colors = transform(colors, (np.eye(3) if matrix is None else matrix) * self._exposure)
             has_look = self._destination.has_look
             colors = natural_look(colors, self._white) if has_look else limit_to_white(colors)
@@ -93,7 +90,7 @@ class _SensorPath:
         around = cells.widened(margin, margin)
         sites = self._levels(around).reshape(around.plane_shape)
         if not self._destination.exact:
-            blown.whiten_blown(sites, pattern, np.full((2, 2), self._picture.ceiling))
+            blown.whiten_blown(sites, pattern, np.full((2, 2), self._light.ceiling))
         return demosaic(sites[:, :, 1:-1], pattern), cells.widened(0, margin)
 
 
@@ -102,7 +99,7 @@ class _RasterPath:
         self, picture: Picture, raster: Raster, light: Array, destination: Destination
     ) -> None:
         self._picture, self._raster, self._destination = picture, raster, destination
-        self._light = Light(light, exact=destination.exact)
+        self._light = Light(light, picture, exact=destination.exact)
         self._finish = None if destination.exact else raster.finish
         self._decode = Decoder(picture, raster, undoes_finish=self._finish is not None)
         mixes = self._finish or self._light.varies or destination.has_look

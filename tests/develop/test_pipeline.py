@@ -18,7 +18,6 @@ from tools.demosaic_quality import PHASES
 
 TO_SRGB = camera.COLOR.balanced_to_srgb()
 LIGHTS = np.random.default_rng(0).uniform(0.4, 1, (5, 7, 3))
-SHADING = np.random.default_rng(1).uniform(1, 1.5, (4, 5, 4))
 
 
 def mosaic(pixels, pattern=camera.BAYER, **facts):
@@ -43,7 +42,7 @@ def developed(picture, light=TUNGSTEN, exposure=1.0, **options):
 def test_tiles_and_threads_change_no_bit(light, options, monkeypatch):
     scene = lit()[:71, :133] * 3  # odd sides, and some of it clipped
     codes = np.rint(scene.clip(0, 1) * 255).astype(np.uint8)
-    for picture in (mosaic(scene, shading=SHADING, ceiling=0.8, orientation=6), raster(codes)):
+    for picture in (mosaic(scene, ceiling=0.8, orientation=6), raster(codes)):
         bands = render(picture, light, 1.2, RenderOptions(**options)).bands
         monkeypatch.setenv("OMP_NUM_THREADS", "1")
         whole = bands.whole()
@@ -54,8 +53,8 @@ def test_tiles_and_threads_change_no_bit(light, options, monkeypatch):
 
 @pytest.mark.parametrize("orientation", range(2, 9))
 @pytest.mark.parametrize("shape", [(40, 60), (41, 60), (41, 61)])
-def test_levels_and_shading_turn_with_the_mosaic(orientation, shape):
-    picture = mosaic(lit()[100:, 100:][: shape[0], : shape[1]], shading=SHADING)
+def test_levels_turn_with_the_mosaic(orientation, shape):
+    picture = mosaic(lit()[100:, 100:][: shape[0], : shape[1]])
     picture = replace(picture, black=np.array([300, 400, 500, 600]))
     turned = developed(replace(picture, orientation=orientation), exact=True)
     expected = turn_upright(developed(picture, exact=True), orientation)
@@ -92,13 +91,8 @@ def test_exact_divides_one_picture_by_any_light():
     np.testing.assert_allclose(first[::2, ::2, 0], counts.clip(0), atol=1e-6)
 
 
-def test_shading_and_a_varying_light_are_removed_where_they_lie():
+def test_a_varying_light_is_removed_where_it_lies():
     across = (np.arange(90) + 0.5) / 90
-    grid = np.array([[[1.0], [2.0]]] * 2)
-    dimmed = np.full((60, 90, 3), 0.4) / (1 + across)[:, None]
-    found = developed(mosaic(dimmed, shading=grid), (1, 1, 1), space="linear")
-    np.testing.assert_allclose(found / 65535, 0.4, atol=1e-3)
-
     lights = np.ones((60, 90, 3))
     lights[..., 0], lights[..., 2] = 0.5 + 0.4 * across, np.linspace(0.9, 0.5, 60)[:, None]
     reduced = lights.reshape(20, 3, 30, 3, 3).mean(axis=(1, 3))

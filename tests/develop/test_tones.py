@@ -37,7 +37,7 @@ def hue_errors(colors, color):
 
 
 @pytest.mark.parametrize("look", ["flat", "natural"])
-@pytest.mark.parametrize("ceiling", [1.0, 0.7])
+@pytest.mark.parametrize("ceiling", [1.0, 0.7, 1.07])
 @pytest.mark.parametrize("kelvin", [3000, 5500])
 @pytest.mark.parametrize("color", [SKY, PALE_SKY, SKIN, LAMP])
 def test_highlights_keep_their_hue_until_they_are_white(color, kelvin, ceiling, look):
@@ -72,6 +72,10 @@ def test_only_the_look_applies_a_baseline_exposure(stops):
     found = photographed(stored, stops=stops, look="natural")
     np.testing.assert_allclose(found, photographed(grays, look="natural"), atol=0.025)
     np.testing.assert_allclose(photographed(stored, stops=stops)[0], stored[0], atol=1e-4)
+
+
+def test_darkening_a_lifted_picture_leaves_its_blown_highlights_white():
+    assert photographed(np.full((1, 3), 9.0), stops=2.5, exposure=0.25, look="natural").min() == 1
 
 
 def test_a_large_baseline_exposure_that_is_left_out_gets_a_note():

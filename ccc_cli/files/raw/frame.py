@@ -34,6 +34,7 @@ class Frame:
     pattern: Array | None  # (n, n): the color of each site, from counts[0, 0]
     black: Array  # for each site, row by row; with corrections, 0
     white: float  # with corrections, 1
+    shown_white: float | None = None  # a lower count that sets the exposure, leaving headroom
     orientation: int = 1  # EXIF's
     pixel_aspect: float = 1.0  # width over height
     corrections: Corrections | None = None

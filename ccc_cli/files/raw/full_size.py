@@ -6,6 +6,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...develop.blown import whiten_blown_mosaic
+from ...develop.gains import Light
 from ...develop.picture import Picture
 from ..origin import Origin
 from ..rendering import RenderOptions
@@ -22,12 +23,7 @@ _LEAST_FOR_LIBRAW = 22  # pixels a side
 def full_picture(
     frame: Frame, levels: Levels, origin: Origin, light: Array, options: RenderOptions
 ) -> Picture:
-    """`light` (3,) is in the stored counts' RGB. The frame is used up."""
-    sensed = light if frame.srgb_to_sensor is None else frame.srgb_to_sensor @ light
-    # A gray edge is demosaiced best when its colors are equal. What `exact` divides must not
-    # depend on the light.
-    is_balanced = not options.exact and sensed.min() > 0
-    gains = sensed.min() / sensed if is_balanced else np.ones(frame.colors)
+    """`light` is (3,), or a map of it. The frame is used up."""
     picture = Picture(
         frame.counts,
         levels.span,
@@ -37,11 +33,17 @@ def full_picture(
         orientation=frame.orientation,
         to_srgb=origin.to_srgb,
         to_sensor=frame.srgb_to_sensor,
+        baked_gains=origin.baked_gains,
         baseline_exposure=origin.baseline_exposure,
     )
+    # A gray edge is demosaiced best when its colors are equal. What `exact` divides must not
+    # depend on the light.
+    balance = None if options.exact else Light(light, picture)
     if frame.interpolate:
-        stack = frame.interpolate(options.demosaic, options.half_size, gains, levels.span)
-        return replace(picture, pixels=stack, span=FULL_SCALE * gains, black=0.0, pattern=None)
+        gains, reach = _relative_gains(balance, frame.colors), max(levels.ceiling, 1)
+        stack = frame.interpolate(options.demosaic, options.half_size, gains, levels.span * reach)
+        span = FULL_SCALE * gains / reach
+        return replace(picture, pixels=stack, span=span, black=0.0, pattern=None)
     if frame.corrections:
         pixels = _corrected(frame, frame.corrections)
         picture = replace(
@@ -50,10 +52,15 @@ def full_picture(
     is_ours = options.demosaic == "auto" or options.half_size
     is_square = square_shape(frame.counts.shape[:2], frame.pixel_aspect) == frame.counts.shape[:2]
     if frame.pattern is not None and not (is_ours and is_square and _is_bayer(frame.pattern)):
-        picture = _demosaiced(picture, frame.pattern, gains, frame.is_deep, origin, options)
+        picture = _demosaiced(picture, frame.pattern, balance, frame.is_deep, origin, options)
     if is_square:
         return picture
     return replace(picture, pixels=_stretched(picture.pixels, frame.pixel_aspect))
+
+
+def _relative_gains(balance: Light | None, colors: int) -> Array:
+    """The largest is 1, so that nothing clips."""
+    return balance.overall_gains / balance.overall_gains.max() if balance else np.ones(colors)
 
 
 def _is_bayer(pattern: Array) -> bool:
@@ -90,13 +97,13 @@ def _codes(linear: Array) -> Array:
 def _demosaiced(
     picture: Picture,
     pattern: Array,
-    gains: Array,
+    balance: Light | None,
     is_deep: bool,
     origin: Origin,
     options: RenderOptions,
 ) -> Picture:
     """By LibRaw, which is handed the corrected and balanced mosaic in sixteen bits."""
-    mosaic, period = picture.pixels, len(pattern)
+    mosaic, period, gains = picture.pixels, len(pattern), _relative_gains(balance, 3)
     black = np.broadcast_to(picture.black, pattern.size).reshape(pattern.shape)
     planes = {
         site: mosaic[site[0] :: period, site[1] :: period] for site in np.ndindex(pattern.shape)
@@ -104,6 +111,8 @@ def _demosaiced(
     top = float(np.max(picture.span))
     if mosaic.dtype.kind == "f":  # a gain map or a merged exposure reaches past white
         top = max(top, *(float(finite(plane).max()) for plane in planes.values()))
+    else:
+        top *= max(picture.ceiling, 1)
     matrix = origin.color.matrix if origin.color else None  # AHD compares colors in CIELAB
     file, codes = bare_dng(mosaic.shape, pattern, "ccc", "mosaic", matrix)
     for (y, x), plane in planes.items():
@@ -112,9 +121,9 @@ def _demosaiced(
         linear *= np.float32(gains[pattern[y, x]] / top)
         # As cube roots, sixteen bits resolve 1% at twenty stops under the top.
         codes[y::period, x::period] = _codes(np.cbrt(linear) if is_deep else linear)
-    white = picture.ceiling * float(np.max(picture.span)) / top * gains.min() * FULL_SCALE
-    if not (options.exact or is_deep):  # or the demosaic would draw a magenta rim round a blown sky
-        whiten_blown_mosaic(codes, pattern, np.full(pattern.shape, min(white, FULL_SCALE)))
+    if balance and not is_deep:  # or the demosaic would draw a magenta rim round a blown sky
+        whites = balance.ceiling / balance.least_gains * gains * np.max(picture.span) / top
+        whiten_blown_mosaic(codes, pattern, whites.clip(0, 1)[pattern] * FULL_SCALE)
     if (_is_bayer(pattern) or _is_x_trans(pattern)) and min(mosaic.shape) >= _LEAST_FOR_LIBRAW:
         with libraw.errors_explained():
             raw = libraw.open_bytes(file)

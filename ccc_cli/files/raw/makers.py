@@ -54,8 +54,8 @@ def _frame(raw: rawpy.RawPy, container: Container, maker: str, options: ReadOpti
     black = np.array(raw.black_level_per_channel, np.float64)
     if options.black_level is not None:
         black[:] = round(options.black_level)
-    white = _white(raw) if options.white_level is None else options.white_level
-    check_levels(black.max(), white)
+    white, shown_white = _whites(raw) if options.white_level is None else [options.white_level] * 2
+    check_levels(black.max(), shown_white)
     rows, columns = _makers_crop(sizes)
     visible = raw.raw_image_visible
     is_diagonal = visible.shape[:2] != (sizes.height, sizes.width)  # Fujifilm's SuperCCD
@@ -64,6 +64,7 @@ def _frame(raw: rawpy.RawPy, container: Container, maker: str, options: ReadOpti
         pattern=None,
         black=black[:colors],
         white=white,
+        shown_white=shown_white,
         orientation=_FLIP_TO_ORIENTATION.get(sizes.flip, 1),
         pixel_aspect=sizes.pixel_aspect,
         srgb_to_sensor=srgb_to_sensor,
@@ -117,10 +118,13 @@ def _makers_crop(sizes: rawpy.ImageSizes) -> tuple[slice, slice]:
     return slice(0, sizes.height), slice(0, sizes.width)
 
 
-def _white(raw: rawpy.RawPy) -> float:
+def _whites(raw: rawpy.RawPy) -> tuple[float, float]:
+    """The highest count that can be trusted, and the one that is shown as white."""
     white, limit = raw.white_level, min(raw.camera_white_level_per_channel or [0])
+    if not white / 2 < limit < white:
+        return white, white
     is_guess = abs(limit - white / _NIKON_GUESS) <= 1
-    return limit if white / 2 < limit < white and not is_guess else white
+    return white if is_guess else limit, limit
 
 
 def _daylight(raw: rawpy.RawPy, colors: int) -> Array | None:

@@ -29,7 +29,7 @@ class Samples:
 class Levels:
     black: Array  # for each site
     white: float  # sets the exposure, so it never depends on the picture if that can be helped
-    clip: float  # where this picture's highlights really end; above `white` only in floats
+    clip: float  # where this picture's highlights really end; may lie above `white`
 
     @property
     def span(self) -> float:
@@ -88,7 +88,8 @@ def find_levels(frame: Frame, samples: Samples) -> tuple[Levels, tuple[str, ...]
             return Levels(frame.black, white, np.inf), tuple(notes)  # as merged exposures are
     elif not frame.corrections and (white := _true_white(samples, white)) != frame.white:
         notes.append(f"its white level of {frame.white:g} is wrong; used {white:.0f}")
-    return Levels(frame.black, white, _find_clip(samples, black, white)), tuple(notes)
+    shown = frame.shown_white if frame.shown_white and white == frame.white else white
+    return Levels(frame.black, shown, _find_clip(samples, black, white)), tuple(notes)
 
 
 def _true_white(samples: Samples, stated: float) -> float:

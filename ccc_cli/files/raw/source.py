@@ -7,9 +7,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.sampling import darkest
-from ...develop.gains import gains_for
 from ...develop.orientation import turn_upright
-from ...develop.picture import Picture
 from ..metadata.read import read_metadata
 from ..origin import Origin
 from ..photo import Photo, ReadOptions
@@ -59,17 +57,7 @@ class RawSource:
 
     def render(self, illuminant: Array, exposure: float, options: RenderOptions) -> Rendering:
         """`illuminant` is (3,), or an upright map (rows, columns, 3)."""
-        baked, overall = self._origin.baked_gains, illuminant.reshape(-1, 3).mean(axis=0)
-        stored = overall if baked is None else overall * baked
-        picture = full_picture(self._frame, self._levels, self._origin, stored, options)
-        if baked is not None and options.exact:
-            picture = _with_span_by_color(picture, baked)
-        elif baked is not None:
-            # These counts clip at one level after the camera's gains, so only the difference
-            # from those is applied. Tones still get the exposure of an ordinary frame.
-            share = float((gains_for(overall) / baked).min())
-            picture = replace(picture, span=picture.span / share, ceiling=picture.ceiling * share)
-            illuminant = illuminant * baked
+        picture = full_picture(self._frame, self._levels, self._origin, illuminant, options)
         return render(picture, illuminant, exposure, options)
 
 
@@ -81,8 +69,3 @@ def _read(path: Path, options: ReadOptions) -> tuple[Frame, Origin]:
         if found := read_dng(path, metadata, options):
             return found
     return read_with_libraw(path, container, metadata, options)
-
-
-def _with_span_by_color(picture: Picture, factors: Array) -> Picture:
-    by_site = factors if picture.pattern is None else factors[picture.pattern.ravel()]
-    return replace(picture, span=picture.span * by_site)

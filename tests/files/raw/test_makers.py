@@ -24,6 +24,7 @@ pytestmark = pytest.mark.usefixtures("no_workers")
 
 GAINS = np.array([2.0, 1.0, 1.5])
 NIKON = "NIKON CORPORATION"
+NEF_TOP = 1.07  # of the level that is shown as white
 NUMBERS = ",".join(map(str, camera.MATRIX.ravel()))
 
 
@@ -40,7 +41,7 @@ def nef(path, pixels, model="NIKON Z 50", notes=(), data=None, **layout):
         tags = {0x0C: nikon_gains(GAINS), 0x3D: (3, [0] * 4), **dict(notes)}
         return b"Nikon\0\2\x10\0\0II*\0\x08\0\0\0" + directory(tags, 8)
 
-    data = data or mosaic(pixels)
+    data = data or mosaic(pixels / NEF_TOP)
     return maker_file(path, NIKON, model, data, pixels.shape, note=note, **layout)
 
 
@@ -69,11 +70,17 @@ def test_counts_that_only_libraw_can_finish_are_cropped_too(tmp_path, monkeypatc
         assert_shows(path, turn_upright(ramp()[4:64, 10:90], 6), **options)
 
 
-def test_a_nef_keeps_the_top_of_its_range(tmp_path):
-    scene = np.broadcast_to(np.linspace(0.5, 0.975, 96)[:, None], (72, 96, 3))
+@pytest.mark.parametrize("options", [{}, {"demosaic": "ahd"}, {"half_size": True}])
+def test_a_nef_keeps_its_midtones_and_the_top_of_its_range(tmp_path, options):
+    scene = np.broadcast_to(np.linspace(0.5, 0.975 * NEF_TOP, 96)[:, None], (72, 96, 3))
     path = nef(tmp_path / "a.nef", scene)
-    assert_shows(path, scene)
-    assert developed(path, (1, 1, 1))[30, 92] == pytest.approx(scene[30, 92], abs=0.003)
+    assert_shows(path, scene, **options)
+    tones = developed(path, (1, 1, 1), **options)[15, :, 1]
+    expected = scene[0, :, 1].reshape(len(tones), -1).mean(axis=1)
+    assert tones[expected < 0.8][4:] == pytest.approx(expected[expected < 0.8][4:], abs=0.003)
+    assert (np.diff(tones) / np.diff(expected))[4:-4].min() > 0.5
+    assert 0.97 < tones[-3] < 1
+    assert developed(nef(path, scene * 3), (0.5, 1, 0.7), **options).min() > 0.999
 
 
 def pentax(path, pixels, header, is_merged):
@@ -110,7 +117,7 @@ def test_a_multiple_exposure_equals_a_single_one(tmp_path, maker):
     assert second.baked_gains == pytest.approx(GAINS)
     assert second.rgb_space == first.rgb_space
     inside = np.s_[8:-8, 8:-8]
-    expected = as_libraw_balances(merged)[inside]
+    expected = as_libraw_balances(merged)[inside] * (NEF_TOP if maker == "nikon" else 1)
     np.testing.assert_allclose(developed(merged, 1 / GAINS)[inside], expected, 0.01)
     for options in ({}, {"demosaic": "ppg"}, {"half_size": True}):
         assert_shows(merged, sensed(single), 0.005, **options)
