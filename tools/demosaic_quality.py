@@ -21,6 +21,7 @@ METHODS = ("auto", "ahd", "ppg")
 PHASES = [np.roll(camera.BAYER, shift, axis=(0, 1)) for shift in np.ndindex(2, 2)]
 _BORDER = 8  # left out, since LibRaw only averages there
 _WHITE = 65535
+_LEAST_X_TRANS = 512
 
 
 def psnr(photo: Array, curve: Curve, pattern: Array, scratch: Path) -> list[float]:
@@ -38,19 +39,27 @@ def psnr(photo: Array, curve: Curve, pattern: Array, scratch: Path) -> list[floa
     return scores
 
 
+def large_enough(photo: Array) -> Array:
+    """Mirrored out to the least size that LibRaw's X-Trans methods take."""
+    lacking = [(0, max(_LEAST_X_TRANS - length, 0)) for length in photo.shape[:2]]
+    return np.pad(photo, [*lacking, (0, 0)], mode="reflect")
+
+
 def main(paths: list[Path]) -> None:
     scores = {}
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory() as name:
         for path in paths:
-            stored = imagecodecs.imread(path)[..., :3]
+            stored, scratch = imagecodecs.imread(path)[..., :3], Path(name)
             photo = (stored / np.iinfo(stored.dtype).max).astype(np.float32)
             by_phase = [
-                [psnr(photo, curve, pattern, Path(scratch)) for curve in (SRGB_CURVE, LINEAR)]
+                [psnr(photo, curve, pattern, scratch) for curve in (SRGB_CURVE, LINEAR)]
                 for pattern in PHASES
             ]
-            scores[path.stem] = np.mean(by_phase, axis=0).ravel()
+            x_trans = psnr(large_enough(photo), SRGB_CURVE, camera.X_TRANS, scratch)
+            scores[path.stem] = np.r_[np.mean(by_phase, axis=0).ravel(), x_trans]
     scores["**mean**"] = np.mean(list(scores.values()), axis=0)
-    header = ("photo", "linear: ccc", "AHD", "PPG", "as stored: ccc", "AHD", "PPG")
+    bayer = ("linear: ccc", "AHD", "PPG", "as stored: ccc", "AHD", "PPG")
+    header = ("photo", *bayer, "X-Trans, linear: ccc", "three passes", "one pass")
     rows = [(name, *(f"{score:.2f}" for score in row)) for name, row in scores.items()]
     publish("developing.md", "demosaic", header, rows)
 

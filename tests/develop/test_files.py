@@ -15,6 +15,7 @@ from ccc_cli.files.preview import preview
 from ccc_cli.files.rendering import RenderOptions
 from tests.support import PHOTOS, TUNGSTEN, ccc, dng, lit, reference_data
 from tools.demosaic_quality import PHASES, psnr
+from tools.synthetic_camera import X_TRANS
 
 
 @pytest.mark.parametrize("curve", [SRGB_CURVE, LINEAR])
@@ -23,6 +24,12 @@ def test_our_demosaic_is_better_than_ahd_on_a_real_photo(curve, tmp_path):
     for pattern in PHASES:
         ours, ahd, _ = psnr(photo, curve, pattern, tmp_path)
         assert ours > ahd > 25
+
+
+def test_our_x_trans_demosaic_is_better_than_markesteijns_on_a_real_photo(tmp_path):
+    photo = imagecodecs.imread(reference_data("developed/right/19.JPG"))[:512, 200:712] / 255
+    ours, three_passes, one_pass = psnr(photo, SRGB_CURVE, X_TRANS, tmp_path)
+    assert ours > max(three_passes, one_pass) > 25
 
 
 @pytest.mark.parametrize("space", ["sRGB", "Adobe", "ProPhoto"])

@@ -81,7 +81,8 @@ def _pattern(tags: Tags) -> Array | None:
     planes = tags.numbers(Tag.CFA_PLANE_COLOR).tolist() or [0, 1, 2]
     if planes != [0, 1, 2] or set(cell.flat) != {0, 1, 2} or tags.number(Tag.CFA_LAYOUT, 1) != 1:
         return None
-    side = math.lcm(high, wide)
+    if (side := math.lcm(high, wide)) > _LARGEST_PATTERN:
+        return None
     square = np.tile(cell, (side // high, side // wide))
     is_bayer = side % 2 == 0 and np.array_equal(square, np.tile(square[:2, :2], (side // 2,) * 2))
     return square[:2, :2] if is_bayer else square

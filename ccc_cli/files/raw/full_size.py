@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.sampling import Shape
+from ...develop.any_mosaic import demosaic_any
 from ...develop.blown import whiten_blown_mosaic
 from ...develop.gains import Light
 from ...develop.picture import Picture
@@ -17,7 +19,7 @@ from .libraw import FULL_SCALE
 from .sensor import Levels, finite
 
 _BAND = 192  # rows at a time, so that they stay in the cache
-_LEAST_FOR_LIBRAW = 22  # pixels a side
+_LEAST_FOR_LIBRAW, _LEAST_X_TRANS = 22, 512  # pixels a side; it refuses less
 
 
 def full_picture(
@@ -68,8 +70,11 @@ def _is_bayer(pattern: Array) -> bool:
     return len(pattern) == 2 and greens in ([0, 3], [1, 2])
 
 
-def _is_x_trans(pattern: Array) -> bool:
-    return len(pattern) == 6 and np.bincount(pattern.ravel()).tolist() == [8, 20, 8]
+def _is_for_libraw(pattern: Array, shape: Shape, options: RenderOptions) -> bool:
+    if len(pattern) == 6 and np.bincount(pattern.ravel()).tolist() == [8, 20, 8]:
+        is_chosen = options.demosaic != "auto" or options.half_size
+        return is_chosen and min(shape) >= _LEAST_X_TRANS
+    return _is_bayer(pattern) and min(shape) >= _LEAST_FOR_LIBRAW
 
 
 def _corrected(frame: Frame, corrections: Corrections) -> Array:
@@ -102,7 +107,7 @@ def _demosaiced(
     origin: Origin,
     options: RenderOptions,
 ) -> Picture:
-    """By LibRaw, which is handed the corrected and balanced mosaic in sixteen bits."""
+    """All at once, from the corrected and balanced mosaic in sixteen bits."""
     mosaic, period, gains = picture.pixels, len(pattern), _relative_gains(balance, 3)
     black = np.broadcast_to(picture.black, pattern.size).reshape(pattern.shape)
     planes = {
@@ -124,7 +129,7 @@ def _demosaiced(
     if balance and not is_deep:  # or the demosaic would draw a magenta rim round a blown sky
         whites = balance.ceiling / balance.least_gains * gains * np.max(picture.span) / top
         whiten_blown_mosaic(codes, pattern, whites.clip(0, 1)[pattern] * FULL_SCALE)
-    if (_is_bayer(pattern) or _is_x_trans(pattern)) and min(mosaic.shape) >= _LEAST_FOR_LIBRAW:
+    if _is_for_libraw(pattern, mosaic.shape[:2], options):
         with libraw.errors_explained():
             raw = libraw.open_bytes(file)
         del file, codes
@@ -132,26 +137,11 @@ def _demosaiced(
         stack = libraw.interpolate(raw, None, *how)
     else:
         step = 2 if options.half_size else 1
-        stack = _averaged(codes, pattern)[::step, ::step]
+        stack = demosaic_any(codes, pattern)[::step, ::step]
     span = gains * (np.max(picture.span) / top * FULL_SCALE ** (3.0 if is_deep else 1.0))
     if is_deep:
         stack = np.power(stack, 3, dtype=np.float32)
     return replace(picture, pixels=stack, span=span, black=0.0, pattern=None)
-
-
-def _averaged(mosaic: Array, pattern: Array) -> Array:
-    """Each color from its nearest sites, for patterns that nothing else knows, as Quad Bayer."""
-    from scipy.ndimage import gaussian_filter
-
-    height, width = mosaic.shape
-    period = len(pattern)
-    colors = pattern.astype(np.uint8)[np.arange(height) % period][:, np.arange(width) % period]
-    stack = np.empty((height, width, 3), np.uint16)
-    for color in range(3):
-        weights = (colors == color).astype(np.float32)
-        sums, shares = (gaussian_filter(plane, period / 4) for plane in (mosaic * weights, weights))
-        stack[..., color] = (sums / shares.clip(1e-9, 1) + 0.5).clip(0, FULL_SCALE)
-    return stack
 
 
 def _stretched(stack: Array, pixel_aspect: float) -> Array:

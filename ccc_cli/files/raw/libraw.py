@@ -19,7 +19,6 @@ from .bare_dng import bare_dng
 from .containers import CUT_SHORT, MONOCHROME, UNDECODABLE
 
 FULL_SCALE = 65535
-_X_TRANS_TILE = 512
 
 
 def unpack(path: Path) -> rawpy.RawPy:
@@ -65,13 +64,8 @@ def interpolate(
 
     `span` counts above black become `FULL_SCALE` times the gain.
     """
-    pattern, sizes = raw.raw_pattern, raw.sizes
-    is_x_trans = pattern is not None and len(pattern) == 6
     # For X-Trans, PPG selects one pass of Markesteijn's method, and AHD three.
-    is_quick = method == "ppg" or (is_x_trans and method == "auto")
-    algorithm = rawpy.DemosaicAlgorithm.PPG if is_quick else rawpy.DemosaicAlgorithm.AHD
-    if is_x_trans and min(sizes.height, sizes.width) < _X_TRANS_TILE:  # which it would refuse
-        algorithm = rawpy.DemosaicAlgorithm.VNG
+    algorithm = rawpy.DemosaicAlgorithm.PPG if method == "ppg" else rawpy.DemosaicAlgorithm.AHD
     with errors_explained(), raw:
         return raw.postprocess(
             demosaic_algorithm=algorithm,

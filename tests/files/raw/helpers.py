@@ -9,12 +9,6 @@ from ccc_cli.files.photo import ReadOptions
 from ccc_cli.files.pictures import open_picture
 from ccc_cli.files.rendering import RenderOptions
 
-X_TRANS = np.array(
-    [
-        ["RGB".index(c) for c in row]
-        for row in ("GGRGGB", "GGBGGR", "BRGRBG", "GGBGGR", "GGRGGB", "RBGBRG")
-    ]
-)
 LISTS = {1: 51008, 2: 51009, 3: 51022}
 _FORMATS = {3: "H", 4: "I", 5: "I", 8: "h"}
 

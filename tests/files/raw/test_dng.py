@@ -11,7 +11,6 @@ from ccc_cli.files.metadata.read import read_metadata
 from ccc_cli.files.photo import ReadOptions
 from ccc_cli.files.raw.dng import read_dng
 from tests.files.raw.helpers import (
-    X_TRANS,
     assert_shows,
     developed,
     opcode,
@@ -63,7 +62,8 @@ def test_a_linear_picture_may_be_planar_or_lossless_jpeg(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("factors", "pattern"), [((2, 2), camera.BAYER), ((2, 1), camera.BAYER), ((6, 6), X_TRANS)]
+    ("factors", "pattern"),
+    [((2, 2), camera.BAYER), ((2, 1), camera.BAYER), ((6, 6), camera.X_TRANS)],
 )
 def test_interleaved_fields_are_put_back(tmp_path, factors, pattern):
     scene, (down, across) = ramp((73, 99)), factors
@@ -134,7 +134,11 @@ def test_a_table_comes_before_the_levels_and_each_plane_has_its_own(tmp_path):
 
 def test_other_patterns_and_pixel_shapes_are_cropped_and_interpolated(tmp_path):
     crop = [(50719, "H", 2, (5, 1)), (50720, "H", 2, (84, 60))]
-    for pattern, options in ((X_TRANS, {}), (X_TRANS, {"half_size": True}), (QUAD_BAYER, {})):
+    for pattern, options in (
+        (camera.X_TRANS, {}),
+        (camera.X_TRANS, {"half_size": True}),
+        (QUAD_BAYER, {}),
+    ):
         path = dng(tmp_path / "a.dng", ramp(), pattern=pattern, extra=crop)
         assert_shows(path, ramp()[1:61, 5:89], 0.006, **options)
     for pattern in (camera.BAYER, None):

@@ -7,9 +7,9 @@ from ccc_cli.develop.orientation import turn_upright
 from ccc_cli.files.photo import ReadOptions
 from ccc_cli.files.pictures import open_picture
 from ccc_cli.files.rendering import RenderOptions
-from tests.files.raw.helpers import X_TRANS
 from tests.files.raw.test_makers import GAINS, MERGERS
 from tests.support import dng, reference_data
+from tools import synthetic_camera as camera
 
 SHAPE, TURN = (96, 144), 6
 OPTIONS = [{}, {"demosaic": "ahd"}, {"half_size": True}, {"look": "natural"}]
@@ -21,7 +21,7 @@ def turned(path, pixels, **tags):
 
 WRITERS = {
     "bayer": turned,
-    "x-trans": lambda path, pixels: turned(path, pixels, pattern=X_TRANS),
+    "x-trans": lambda path, pixels: turned(path, pixels, pattern=camera.X_TRANS),
     "linear": lambda path, pixels: turned(path, pixels, pattern=None),
     "baked nef": lambda path, pixels: MERGERS["nikon"](path, pixels * GAINS, True),
     "baked pef": lambda path, pixels: MERGERS["newer pentax"](path, pixels * GAINS, True),

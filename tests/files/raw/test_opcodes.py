@@ -7,7 +7,6 @@ from scipy.ndimage import map_coordinates
 from ccc_cli.develop.orientation import turn_upright
 from ccc_cli.files.raw.opcodes import Stage, read_opcodes
 from tests.files.raw.helpers import (
-    X_TRANS,
     area,
     assert_shows,
     developed,
@@ -65,7 +64,7 @@ def test_a_phones_maps_hold_with_margins_crops_and_turns(tmp_path, orientation, 
     assert_shows(tmp_path / "a.dng", turn_upright(ramp()[3:63, 7:87], orientation), **options)
 
 
-@pytest.mark.parametrize("pattern", [camera.BAYER, X_TRANS, None])
+@pytest.mark.parametrize("pattern", [camera.BAYER, camera.X_TRANS, None])
 def test_a_map_of_three_planes_follows_the_demosaic(tmp_path, pattern):
     grid = {"origin": (0.1, -0.05), "spacing": (0.25, 0.3)}
     tags = [opcode_list(3, gain_map(nodes(3), area((0, 0, *SHAPE), planes=3), **grid))]

@@ -9,7 +9,6 @@ from ccc_cli.color.icc import profile_to_space
 from ccc_cli.color.spaces import XYZ_TO_SRGB
 from ccc_cli.develop.orientation import turn_upright
 from ccc_cli.files.raw.libraw import developed_counts
-from tests.files.raw.helpers import X_TRANS
 from tests.support import (
     CARD,
     DAYLIGHT,
@@ -42,14 +41,14 @@ def test_every_layout_gives_the_same_upright_balanced_picture(tmp_path):
     scene, folder = lit(), tmp_path / "in"
     dng(folder / "bayer.dng")
     dng(folder / "gbrg.dng", pattern=np.array([[1, 2], [0, 1]]))
-    dng(folder / "xtrans.dng", pattern=X_TRANS)
-    dng(folder / "xtrans_large.dng", lit(shape=(600, 900)), pattern=X_TRANS)
+    dng(folder / "xtrans.dng", pattern=camera.X_TRANS)
+    dng(folder / "xtrans_large.dng", lit(shape=(600, 900)), pattern=camera.X_TRANS)
     dng(folder / "linear.dng", pattern=None)
     dng(folder / "lossless.DNG", lit(shape=(400, 600)), compress=True)
     dng(folder / "uneven_black.dng", black=[[400, 900], [700, 1400]])
     dng(folder / "named.tif")
     dng(folder / "wide_pixels.dng", scene[:, ::2], extra=[(50718, 5, 2, (2, 1, 1, 1))])
-    for name, pattern in (("bayer", camera.BAYER), ("xtrans", X_TRANS)):
+    for name, pattern in (("bayer", camera.BAYER), ("xtrans", camera.X_TRANS)):
         counts = np.pad(camera.to_counts(scene, pattern), ((12, 0), (18, 0)))
         area = [(50829, "H", 4, (12, 18, 252, 378))]
         camera.write_dng(folder / f"margin_{name}.dng", counts, pattern=pattern, extra=area)
