@@ -1,5 +1,10 @@
-"""Measure every figure in docs/accuracy.md: python -m tools.accuracy DATA [TABLE...]"""
+"""Measure every figure in docs/accuracy.md: python -m tools.accuracy DATA [TABLE...]
 
+If $CCC_MODEL_CACHE names a folder, the unseen-camera models are kept there and used again.
+Empty it when the recipe changes.
+"""
+
+import os
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -10,25 +15,26 @@ import numpy as np
 
 from ccc_cli.batch.resources import usable_cores
 from ccc_cli.cli.messages import progress
-from ccc_cli.core.arrays import Array
-from ccc_cli.core.channels import PAPER_CHANNELS
+from ccc_cli.core.confidence import WEAK
 from ccc_cli.core.example import Example
 from ccc_cli.core.model import Model
 from ccc_cli.experiments.datasets import Reading, Shot, collect_labels, load_shots
 from ccc_cli.experiments.evaluation import Evaluation, Trial
 from ccc_cli.experiments.statistics import Stats
 from ccc_cli.experiments.trials import Crew, adapt_if_better, cross_validate, try_model
-from ccc_cli.files.model_file import load_model
+from ccc_cli.files.model_file import load_model, save_model
 from ccc_cli.files.photo import ReadOptions
 from ccc_cli.training.recipes import Recipe, train
-from ccc_cli.training.tuned import TunedSettings
 
+from .additions import addition_models
 from .doc_tables import publish
+from .robustness import CHANGES, changed_shots
 from .stability import size_rows
 
 CREW = Crew(usable_cores(), progress)
 TUNED = Recipe()
 PAGE = "accuracy.md"
+SETS = ("gehler64", "nus8", "inteltau", "inteltau2")
 # From the paper's tables 1 and 2: mean, median, worst 25%.
 PAPER_GEHLER = {
     "disc+ext": "1.95 / 1.22 / 4.76",
@@ -87,9 +93,23 @@ def confident_share(result: Evaluation) -> float:
     return float(confident.mean() / doubtful.mean())
 
 
+@cache
+def unseen_model(data: Path, unseen: str, seed: int = 0) -> Model:
+    """The recipe, trained on all 64x64 sets but one: `gehler64` or `nus8`."""
+    folder = os.environ.get("CCC_MODEL_CACHE")
+    kept = Path(folder, f"without-{unseen}-{seed}.npz") if folder else None
+    if kept and kept.exists():
+        return load_model(kept)
+    seen = [shot for name in SETS if name != unseen for shot in shots(data / name)]
+    model = train(examples(seen), Recipe(seed=seed), CREW.run)
+    if kept:
+        save_model(model, kept)
+    return model
+
+
 def tuned(data: Path) -> None:
-    gehler, nus, intel = (shots(data / name) for name in ("gehler64", "nus8", "inteltau"))
-    for_gehler, for_nus = (train(examples(seen + intel), TUNED, CREW.run) for seen in (nus, gehler))
+    gehler, nus = shots(data / "gehler64"), shots(data / "nus8")
+    for_gehler, for_nus = unseen_model(data, "gehler64"), unseen_model(data, "nus8")
     results = [
         (
             "unseen cameras: `gehler64`",
@@ -125,12 +145,35 @@ def tuned(data: Path) -> None:
         for name, r, other in results
     ]
     publish(PAGE, "tuned", ("test", "`tuned`", "gray-world", "published", "confident half"), rows)
-    _adapting([(for_gehler, gehler), (for_nus, nus)])
 
 
-def _adapting(unseen: list[tuple[Model, list[Shot]]]) -> None:
+def seeds(data: Path) -> None:
+    gehler, rows = shots(data / "gehler64"), []
+    for seed in range(3):
+        model = unseen_model(data, "gehler64", seed)
+        tests = (Evaluation(try_model(model, each)) for each in (gehler, without_matrices(gehler)))
+        rows.append((seed, *(figures(test.stats()["ccc"]) for test in tests)))
+    publish(PAGE, "seeds", ("seed", "unseen `gehler64`", "matrices withheld"), rows)
+
+
+def robustness(data: Path) -> None:
+    model, rows = unseen_model(data, "gehler64"), []
+    for name, change in CHANGES.items():
+        trials = try_model(model, changed_shots(shots(data / "gehler64"), change))
+        errors = Evaluation(trials).errors("ccc")
+        weak = np.array([trial.confidence < WEAK for trial in trials])
+        means = (f"{errors[part].mean():.2f}" if part.any() else "none" for part in (weak, ~weak))
+        rows.append(
+            (name, brief(trials), brief(trials, "gray-world"), f"{weak.mean():.0%}", *means)
+        )
+    header = ("the picture", "`tuned`", "gray-world", "weak", "their mean", "the others'")
+    publish(PAGE, "robustness", header, rows)
+
+
+def adapting(data: Path) -> None:
     rows = []
-    for base, dataset in unseen:
+    for name in ("gehler64", "nus8"):
+        base, dataset = unseen_model(data, name), shots(data / name)
         for camera in dict.fromkeys(shot.example.sensor.camera for shot in dataset):
             own = [shot for shot in dataset if shot.example.sensor.camera == camera]
             pool = [shot for shot in own if shot.label.fold == "1"]
@@ -155,78 +198,27 @@ def paper(data: Path) -> None:
     publish(PAGE, "paper-nus", ("camera", "64×64 thumbnails", "the paper, full size"), rows)
 
 
-def _with_argmax(model: Model) -> Model:
-    assert model.calibrated
-    general, calibrated = (replace(s, readout="argmax") for s in (model.general, model.calibrated))
-    return replace(model, general=general, calibrated=calibrated)
-
-
-def _general_only(model: Model) -> Model:
-    return replace(model, calibrated=None)
-
-
-def _train_and_test(
-    settings: TunedSettings, seen: list[Shot], unseen: list[Shot]
-) -> list[list[Trial]]:
-    """Trials of the model and, for the recipe as it is, of two changes that need no training."""
-    model = train(examples(seen), Recipe(tuned=settings))
-    changed = [_with_argmax(model), _general_only(model)] if settings == TunedSettings() else []
-    return [try_model(each, unseen) for each in (model, *changed)]
-
-
 def additions(data: Path) -> None:
-    gehler, intel = shots(data / "gehler64"), shots(data / "inteltau")
-    splits = [
-        (gehler + shots(data / "nus8")[::2], [s for s in intel if s.label.matrix is not None])
-    ]
-    splits += [
-        ([s for s in each if s.label.fold != fold], [s for s in each if s.label.fold == fold])
-        for each in (gehler, shots(data / "gehler48"))
-        for fold in "123"
-    ]
-    variants = {
-        (
-            "nothing",
-            "the posterior's mean (arg-max)",
-            "the reference camera and its prior",
-        ): TunedSettings(),
-        ("the prior",): TunedSettings(prior=False),
-        ("the seven channels (the paper's four)",): TunedSettings(channels=tuple(PAPER_CHANNELS)),
-        ("all channels but pixels and edges",): TunedSettings(channels=("pixels", "edges")),
-        ("the bank for warm lights",): TunedSettings(warm_bank=False),
-        ("bilinear bins",): TunedSettings(bilinear=False),
-        ("channel dropout",): TunedSettings(dropout=0),
-    }
-    calls = [
-        partial(_train_and_test, each, *split) for each in variants.values() for split in splits
-    ]
-    results, rows = iter(CREW.run(calls)), []
-    for names in variants:
-        unseen, *same = (next(results) for _ in splits)
-        for index, name in enumerate(names):
-            tests = ([unseen], same[:3], same[3:])
-            rows.append((name, *(brief([t for f in test for t in f[index]]) for test in tests)))
-    publish(PAGE, "additions", ("taken away", "unseen cameras", "`gehler64`", "`gehler48`"), rows)
+    seen = examples(shots(data / "gehler64") + shots(data / "nus8"))
+    unseen = [shot for shot in shots(data / "inteltau") if shot.label.matrix is not None]
+    rows = [(name, brief(try_model(model, unseen))) for name, model in addition_models(seen, CREW)]
+    publish(PAGE, "additions", ("taken away", "mean / median"), rows)
 
 
 def bundled(data: Path) -> None:
     trials = try_model(load_model(), shots(data / "raw"))
-    methods = ("ccc", "gray-world", "as-shot")
-
-    def cell(errors: Array) -> str:
-        return f"{np.median(errors):.2f}" if errors.size else "none"
-
-    groups = {Path(trial.file).name: [trial] for trial in trials} | {"median": trials}
-    rows = [
-        (name, *(cell(np.array([t.error(m) for t in group if m in t.estimates])) for m in methods))
-        for name, group in groups.items()
-    ]
-    publish(PAGE, "charts", ("chart shot", "bundled", *methods[1:]), rows)
+    rows = []
+    for method in dict.fromkeys(name for trial in trials for name in trial.estimates):
+        errors = np.array([t.error(method) if method in t.estimates else np.nan for t in trials])
+        values = (*errors, np.nanmean(errors), np.nanmedian(errors))
+        rows.append((method, *("none" if np.isnan(each) else f"{each:.2f}" for each in values)))
+    cameras = (trial.camera or Path(trial.file).name for trial in trials)
+    publish(PAGE, "charts", ("method", *cameras, "mean", "median"), rows)
     publish(PAGE, "sizes", ("the picture as", "median", "largest"), size_rows(data / "raw"))
 
 
 TABLES: dict[str, Callable[[Path], None]] = {
-    f.__name__: f for f in (tuned, paper, additions, bundled)
+    f.__name__: f for f in (tuned, seeds, robustness, adapting, paper, additions, bundled)
 }
 
 if __name__ == "__main__":

@@ -32,10 +32,16 @@ def _close_crop(picture: Array, _: Array, __: np.random.Generator) -> Array:
     return picture[height // 4 : -height // 4, width // 4 : -width // 4]
 
 
-def _on_paper(side: int, picture: Array, light: Array, random: np.random.Generator) -> Array:
-    """The picture, shrunk to `side`, on neutral paper that darkens by a third to the bottom."""
+def _on_paper(
+    side: int,
+    color: tuple[float, float, float],
+    picture: Array,
+    light: Array,
+    random: np.random.Generator,
+) -> Array:
+    """The picture, shrunk to `side`, on paper that darkens by a third to the bottom."""
     shading = np.linspace(1, 0.67, len(picture))[:, None, None] * picture[..., 1].max()
-    paper: Array = shading * light / light[1] * random.normal(1, 0.005, picture.shape)
+    paper: Array = shading * color * light / light[1] * random.normal(1, 0.005, picture.shape)
     inner = slice((len(picture) - side) // 2, (len(picture) + side) // 2)
     paper[inner, inner] = reduce_picture(picture, (side, side), most_taps=1)
     return paper
@@ -63,8 +69,9 @@ CHANGES: dict[str, Change] = {
     "as it is": lambda picture, *_: picture,
     "high-ISO noise, 10% at mean brightness": _noisy,
     "close crop, half of each side": _close_crop,
-    "on white paper, a quarter of the frame": partial(_on_paper, 32),
-    "on white paper, a sixteenth of the frame": partial(_on_paper, 16),
+    "on white paper, a quarter of the frame": partial(_on_paper, 32, (1, 1, 1)),
+    "on white paper, a sixteenth of the frame": partial(_on_paper, 16, (1, 1, 1)),
+    "on cream paper, a quarter of the frame": partial(_on_paper, 32, (1.08, 1, 0.8)),
     "black level 0.2% too low": partial(_black_error, 0.002),
     "black level 0.2% too high": partial(_black_error, -0.002),
     "color fringes of a mosaic": _from_mosaic,

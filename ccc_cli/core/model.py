@@ -70,7 +70,7 @@ class Model:
         else:
             views = make_views(picture, self.size, self.squashed)
         check_usable(views[1])
-        evidence = richness(views)
+        evidence = richness(views, trusts_subjects=bool(self.general.networks) and not development)
         mapping = self.mapping_for(sensor)
         if development:
             found = developed_light(self.general, self.developed, views, development, evidence)

@@ -39,6 +39,7 @@ class Pass:
     weights: Array
     inputs: dict[str, Array]  # of each layer
     rectified: dict[str, Array]  # the outputs of the side branch's ReLUs
+    unbounded: Array  # the last layer's output
     bounded: Array  # the logs of the weights, over their limit
     shape: tuple[int, int]  # of a view
 
@@ -62,8 +63,9 @@ def run_network(network: Network, traits: Array) -> Pass:
     rectified["whole"] = _relu(context)
     mixed = layer("second", own)
     mixed += repeat_blocks(layer("up", rectified["whole"]), width)
-    bounded = np.tanh(layer("last", _relu(mixed)))
-    return Pass(np.exp(LOG_LIMIT * bounded), inputs, rectified, bounded, (height, width))
+    unbounded = layer("last", _relu(mixed))
+    bounded = np.tanh(unbounded)
+    return Pass(np.exp(LOG_LIMIT * bounded), inputs, rectified, unbounded, bounded, (height, width))
 
 
 def _relu(values: Array) -> Array:

@@ -86,6 +86,6 @@ def reduce_picture(picture: Array, shape: Shape, most_taps: int = 4) -> Array:
         for channel in range(3):
             np.add(sums[channel], lines[..., channel], out=sums[channel], where=valid)
         sums[3] += valid
-    *colors, counts = sum((sums.take(chosen, axis=2) for chosen in columns), np.float32(0))
-    averages: Array = np.stack(colors * _mean_weights(counts, taps**2), axis=-1)
+    totals = sums.take(columns, axis=2).sum(axis=2)
+    averages: Array = np.stack(list(totals[:3] * _mean_weights(totals[3], taps**2)), axis=-1)
     return averages

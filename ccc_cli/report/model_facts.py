@@ -25,7 +25,7 @@ def model_facts(model: Model, path: Path) -> dict[str, Any]:
         ],
         "uses_matrices": model.uses_matrices and model.calibrated is not None,
         "size": model.size,
-        "channels": list(layout.channels),
+        "channels": list(dict.fromkeys(layout.channels)),
         "bins": layout.bins,
         "bin_size": layout.bin_size,
     }

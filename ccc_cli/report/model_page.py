@@ -1,5 +1,6 @@
 """The report of `info`: learned filters and priors, tinted by the colors that they weigh."""
 
+import math
 from functools import partial
 from pathlib import Path
 
@@ -30,17 +31,25 @@ def write_model_page(path: Path, model: Model, facts: dict[str, str]) -> None:
         ),
         *_section("With a color matrix: in the reference camera's RGB", model.calibrated),
         *_section("In the picture's own RGB", model.general),
+        *_section("For developed pictures", model.developed),
     )
 
 
 def _section(title: str, scorer: Scorer | None) -> list[Html]:
     if scorer is None:
         return []
-    size = (1.95 * len(scorer.layout.channels) + 0.6, 2.05 * len(scorer.filters) + 0.3)
+    rows, columns = _grid_shape(scorer)
+    size = (1.95 * columns + 0.6, 2.05 * rows + 0.3)
     parts = [tag("h2", title), plot(partial(_draw_filters, scorer), size, "learned filters")]
     if scorer.prior.any():
         parts.append(plot(partial(_draw_prior, scorer), (4.6, 4.4), "the prior over lights"))
     return parts
+
+
+def _grid_shape(scorer: Scorer) -> tuple[int, int]:
+    """A row of filters for each bank and network."""
+    networks = max(1, len(scorer.networks))
+    return len(scorer.filters) * networks, math.ceil(len(scorer.layout.channels) / networks)
 
 
 def _tinted(values: Array, u: Array, v: Array) -> Array:
@@ -59,12 +68,11 @@ def _draw_filters(scorer: Scorer, figure: Figure) -> None:
     light[0, layout.window // 2, layout.window // 2] = 1
     first = (layout.bins - layout.window) // 2
     inner, axis = slice(first, first + layout.window), layout.axis - layout.bin_size / 2
-    grid = figure.subplots(
-        len(scorer.filters), len(layout.channels), squeeze=False, sharex=True, sharey=True
-    )
-    for row, bank, bank_name in zip(grid, scorer.filters, _BANK_NAMES, strict=False):
+    grid = figure.subplots(*_grid_shape(scorer), squeeze=False, sharex=True, sharey=True)
+    rows = grid.reshape(len(scorer.filters), -1)
+    for row, bank, bank_name in zip(rows, scorer.filters, _BANK_NAMES, strict=False):
         collapsed = layout.pyramid.histogram_gradient(bank, light)[0, :, inner, inner]
-        for axes, channel, values in zip(row, layout.channels, collapsed, strict=True):
+        for axes, channel, values in zip(row, layout.channels, collapsed, strict=False):
             axes.imshow(_tinted(values, axis, axis), extent=(axis[0], axis[-1], axis[-1], axis[0]))
             axes.set_title(channel, fontsize=10)
         row[0].set_ylabel(bank_name)

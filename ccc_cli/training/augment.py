@@ -15,13 +15,14 @@ class Variety:
     """How often each change is made, and the spread of those that always are."""
 
     smooth: float = 0.25
-    ground: float = 0.04
+    ground: float = 0.05
+    colored_ground: float = 0.0  # of those; with none, any plain ground is taken for white
     noise: float = 0.15
     black_level: float = 0.15
     clipping: float = 0.15
-    sensor: float = 0.05  # of the mixing between channels
-    tint: float = 0.015  # in log-chroma
-    warmth: float = 0.03  # the same, along the line from shade to lamps
+    sensor: float = 0.0  # of the mixing between channels
+    tint: float = 0.0  # in log-chroma
+    warmth: float = 0.0  # the same, along the line from shade to lamps
 
 
 def random_view(picture: Array, side: int, random: Random, smooth: float = Variety.smooth) -> Array:
@@ -59,8 +60,8 @@ def _smooth_crop(picture: Array, side: int, random: Random) -> Array:
     return view
 
 
-def on_white_ground(view: Array, light: Array, random: Random) -> Array:
-    """Keep a patch of the picture as a product, and put shaded, almost neutral paper around it."""
+def on_paper(view: Array, paper: Array, random: Random) -> Array:
+    """Keep a patch of the picture as a product, and put shaded paper of this color around it."""
     y, x = (np.linspace(-1, 1, length, dtype=np.float32) for length in view.shape[1:])
     y, x = y[:, None] - random.uniform(-0.4, 0.4), x - random.uniform(-0.4, 0.4)
     power = int(random.choice([2, 8]))
@@ -68,7 +69,6 @@ def on_white_ground(view: Array, light: Array, random: Random) -> Array:
     slopes = random.normal(0, 0.12, 2).tolist()
     shading = np.exp(slopes[0] * y + slopes[1] * x - random.uniform(0, 0.2) * (x**2 + y**2))
     shading *= 1 - random.uniform(0, 0.5) / np.maximum(reach, 1)  # the product's shadow
-    paper = light * uv_to_rgb(random.normal(0, 0.015, 2))
     level = float(view[1].max()) * random.uniform(0.4, 1.2)
     grain = 1 + random.uniform(0.002, 0.015) * random.standard_normal(view.shape, np.float32)
     ground = (paper * level / paper[1]).astype(np.float32)[:, None, None] * shading * grain
@@ -95,7 +95,8 @@ def _masked_like(changed: Array, view: Array) -> Array:
 def degrade(view: Array, light: Array, variety: Variety, random: Random) -> Array:
     """Perhaps put a view on paper, overexpose it, add noise or misplace its black level."""
     if random.random() < variety.ground:
-        view = on_white_ground(view, light, random)
+        spread = 0.3 if random.random() < variety.colored_ground else 0.015
+        view = on_paper(view, light * uv_to_rgb(random.normal(0, spread, 2)), random)
     if random.random() < variety.clipping:
         brightest = view.max(axis=0)
         unclipped = brightest < random.uniform(0.4, 1) * brightest.max()

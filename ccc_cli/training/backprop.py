@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
@@ -31,11 +32,12 @@ class Gradient:
 
 
 def loss_and_gradient(
-    scorer: Scorer, views: Array, lights: Array, kept: Array, cross_entropy: float
+    scorer: Scorer, views: Array, lights: Array, kept: Array, cross_entropy: float, centering: float
 ) -> tuple[float, Gradient]:
     """Summed over views (3, count, height, width) whose lights are log-chroma (count, 2).
 
-    `kept` (count, channels) multiplies the histograms, for dropout.
+    `kept` (count, channels) multiplies the histograms, for dropout. `centering` weighs a
+    penalty on each channel's mean output, without which channels drift to a limit and stay there.
     """
     layout, (network,) = scorer.layout, scorer.networks
     pyramid, factors = layout.pyramid, kept[..., None, None]
@@ -61,7 +63,12 @@ def loss_and_gradient(
     roots += 1e-9  # an empty bin has no pixel to pass its gradient to
     in_counts /= roots
     in_counts += in_totals
-    in_network = network_gradient(network, forward, counter.adjoint(in_counts))
+    in_outputs = counter.adjoint(in_counts) * forward.weights
+    in_outputs *= LOG_LIMIT * (1 - forward.bounded**2)
+    drift = forward.unbounded.mean(axis=2, keepdims=True)
+    loss += centering * float((drift**2).sum())
+    in_outputs += drift * (2 * centering / in_outputs.shape[2])
+    in_network = network_gradient(network, forward, in_outputs)
     return loss, Gradient(np.stack(in_filters), slope.sum(axis=0), in_network)
 
 
@@ -101,15 +108,15 @@ class _Counter:
         return in_weights
 
 
-def _multiply(matrix: Array, planes: Array, out: Array) -> None:
-    """Apply a matrix over all views' places to planes (views, channels, places)."""
+def _multiply(matrix: Any, planes: Array, out: Array) -> None:
+    """Apply a sparse matrix over all views' places to planes (views, channels, places)."""
     views, channels, _ = planes.shape
     columns = np.stack(list(planes.swapaxes(0, 1)), axis=-1).reshape(-1, channels)
     out[...] = (matrix @ columns).reshape(views, -1, channels).mT
 
 
-def network_gradient(network: Network, forward: Pass, in_weights: Array) -> Network:
-    """The adjoint of `run_network` in its layers, summed over the views."""
+def network_gradient(network: Network, forward: Pass, in_outputs: Array) -> Network:
+    """The adjoint of `run_network` in its layers, from the last one's outputs."""
     gradient, width = {}, forward.shape[1]
 
     def note(name: str, slope: Array) -> None:
@@ -120,7 +127,7 @@ def network_gradient(network: Network, forward: Pass, in_weights: Array) -> Netw
         product: Array = network[name].T @ slope
         return product
 
-    in_mixed = back("last", in_weights * forward.weights * (LOG_LIMIT * (1 - forward.bounded**2)))
+    in_mixed = back("last", in_outputs)
     in_mixed *= forward.inputs["last"] > 0
     in_context = back("up", sum_blocks(in_mixed, width)) * (forward.rectified["whole"] > 0)
     in_context += back("whole", in_context.sum(axis=2, keepdims=True)) / in_context.shape[2]

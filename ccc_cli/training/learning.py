@@ -48,6 +48,7 @@ class Schedule:
     network_decay: float = 0.02
     filter_decay: float = 0.001
     prior_decay: float = 0.002
+    centering: float = 0.0
     dropout: float = 0.05
     cross_entropy: float = 0.5
     # Small views are cheap. The last steps see the size that photos are read at.
@@ -103,7 +104,9 @@ def fit_scorer(start: Scorer, draw: Draw, schedule: Schedule, seed: int) -> Scor
         # Dropping whole channels keeps any one of them from being relied on.
         kept = random.random((schedule.batch, len(layout.channels))) >= schedule.dropout
         factors = kept.astype(np.float32) / (1 - schedule.dropout)
-        _, gradient = loss_and_gradient(scorer, views, seen[-1], factors, schedule.cross_entropy)
+        _, gradient = loss_and_gradient(
+            scorer, views, seen[-1], factors, schedule.cross_entropy, schedule.centering
+        )
 
         pace = min(1, (step + 1) / _WARM_UP) * min(1, left / 0.8)
         for name, layer in network.items():

@@ -18,7 +18,7 @@ from ..core.views import THUMBNAIL_SIDE
 from .adapting import adapt_scorer
 from .learning import blank_scorer, merge_scorers
 from .paper_recipes import PaperSettings, train_paper_scorer
-from .tuned import TunedSettings, fit_member
+from .tuned import TunedSettings, fit_member, network_counts
 
 # Runs independent fits, perhaps side by side, and returns their results in order.
 Runner = Callable[[Sequence[Callable[[], Scorer]]], Iterable[Scorer]]
@@ -62,16 +62,18 @@ def _train_tuned(examples: Sequence[Example], recipe: Recipe, run: Runner) -> Mo
     model = Model(*recipe.reads, blank, blank, uses_matrices=has_matrices)
     model = _with_examples(model, examples, recipe.seed)
     chosen, mappings = _mapped(model, examples)
-    members = recipe.tuned.members_for(len(examples))
-    tasks = [(examples, None)] * members + [(chosen, mappings)] * (members if chosen else 0)
+    general, calibrated = recipe.tuned.networks or network_counts(len(examples))
+    general_fit = partial(fit_member, examples, None, recipe.tuned)
+    calibrated_fit = partial(fit_member, chosen, mappings, recipe.tuned)
+    tasks = [general_fit] * general + [calibrated_fit] * (calibrated if chosen else 0)
     seeds = np.random.SeedSequence(recipe.seed).generate_state(len(tasks)).tolist()
-    fits = [
-        partial(fit_member, *task, recipe.tuned, seed)
-        for task, seed in zip(tasks, seeds, strict=True)
-    ]
+    fits = [partial(task, seed) for task, seed in zip(tasks, seeds, strict=True)]
     fitted = list(run(fits))
-    calibrated = merge_scorers(fitted[members:]) if chosen else None
-    return replace(model, general=merge_scorers(fitted[:members]), calibrated=calibrated)
+    return replace(
+        model,
+        general=merge_scorers(fitted[:general]),
+        calibrated=merge_scorers(fitted[general:]) if chosen else None,
+    )
 
 
 def adapt(base: Model, examples: Sequence[Example], seed: int, run: Runner = one_by_one) -> Model:

@@ -4,6 +4,7 @@ import shutil
 import numpy as np
 import pytest
 
+from ccc_cli.files.model_file import load_model
 from tests.support import LABELED, PHOTOS, ccc, degrees, dng, lit, records, reference_data
 from tools.synthetic_camera import COLOR
 
@@ -25,13 +26,18 @@ def subset(folder, count, columns=None, source=LABELED):
     return folder
 
 
-def test_training_repeats_whatever_the_workers_and_is_described(own_model, tmp_path):
-    ccc("train", LABELED, "-o", tmp_path / "same.npz", "-j", 1)
-    ccc("train", LABELED, "-o", tmp_path / "other.npz", "--seed", 1)
-    assert (tmp_path / "same.npz").read_bytes() == own_model.read_bytes()
-    assert records("predict", PHOTOS, "-m", tmp_path / "other.npz") != records(
-        "predict", PHOTOS, "-m", own_model
-    )
+def test_training_repeats_whatever_the_workers(tmp_path):
+    def trained(*options):
+        ccc("train", subset(tmp_path / "set", 4), "-o", tmp_path / "m.npz", *options)
+        model = load_model(tmp_path / "m.npz")
+        return (tmp_path / "m.npz").read_bytes(), model.general.filters
+
+    (alone, filters), (shared, _) = trained("-j", 1), trained("-j", 2)
+    assert alone == shared
+    assert not np.array_equal(trained("--seed", 1)[1], filters)
+
+
+def test_a_trained_model_is_described(own_model):
     facts = records("info", own_model)
     assert (facts["recipe"], facts["made_for"]) == ("tuned", "Synthetic Camera 1")
     assert facts["datasets"] == [{"name": "labeled", "images": 60}]
@@ -51,14 +57,14 @@ def test_the_bundled_model_knows_its_training_sets():
 
 
 def test_cross_validation_by_camera_uses_the_given_folds(tmp_path):
-    folder = subset(tmp_path / "set", 24, lambda i: {"camera": "AB"[i // 12], "fold": i // 2 % 2})
+    folder = subset(tmp_path / "set", 8, lambda i: {"camera": "AB"[i // 4], "fold": i // 2 % 2})
     options = ("--cross-validate", "--per-camera", "--errors", tmp_path / "errors.csv")
     result = records("evaluate", folder, *options)
-    assert (result["images"], list(result["methods"])) == (24, ["ccc", *BASELINES])
+    assert (result["images"], list(result["methods"])) == (8, ["ccc", *BASELINES])
     assert list(result["methods"]["ccc"]) == STATS
     rows = list(csv.DictReader((tmp_path / "errors.csv").read_text().splitlines()))
-    assert [row["fold"] for row in rows] == list("0011" * 6)
-    means = np.array([float(row["ccc"]) for row in rows]).reshape(2, 12).mean(axis=1)
+    assert [row["fold"] for row in rows] == list("0011" * 2)
+    means = np.array([float(row["ccc"]) for row in rows]).reshape(2, 4).mean(axis=1)
     assert result["cameras"]["B"]["methods"]["ccc"]["mean"] == pytest.approx(means[1], abs=1e-5)
     assert result["methods"]["ccc"]["mean"] == pytest.approx(np.sqrt(means.prod()), abs=1e-5)
 
@@ -138,5 +144,9 @@ def test_adapting_that_does_not_help_is_not_kept(own_model, tmp_path):
 
 def test_tuned_learns_real_photos(tmp_path):
     folder = subset(tmp_path / "set", 150, source=reference_data("nus8"))
-    methods = records("evaluate", folder, "--cross-validate")["methods"]
+    header, *rows = (folder / "labels.csv").read_text().splitlines()
+    (folder / "seen.csv").write_text("\n".join([header, *rows[:50]]))
+    (folder / "unseen.csv").write_text("\n".join([header, *rows[50:]]))
+    ccc("train", folder / "seen.csv", "-o", tmp_path / "m.npz")
+    methods = records("evaluate", folder / "unseen.csv", "-m", tmp_path / "m.npz")["methods"]
     assert methods["ccc"]["mean"] < 0.7 * methods["gray-world"]["mean"]

@@ -67,6 +67,16 @@ def test_confidence_is_low_on_one_color_and_on_unheard_of_lights(matrix):
     assert confidence(lit([0.9, 0.15, 0.8])) < WEAK
 
 
+@pytest.mark.parametrize("matrix", [None, MATRIX])
+def test_a_small_subject_on_white_paper_is_read_with_confidence(matrix):
+    picture = np.linspace(0.8, 0.6, 200)[:, None, None] * np.ones((200, 300, 1)) * TUNGSTEN
+    picture *= np.random.default_rng(0).normal(1, 0.01, picture.shape)
+    picture[80:120, 120:180] = lit(TUNGSTEN, shape=(40, 60)).clip(1e-3)
+    found = ccc_cli.estimate(picture, matrix=matrix)
+    assert degrees(found.illuminant, TUNGSTEN) < 1.5
+    assert found.confidence > WEAK
+
+
 def test_the_prior_is_set_aside_under_stage_light():
     magenta = [0.8, 0.4, 0.8]
     found = ccc_cli.estimate(lit(magenta), matrix=MATRIX)

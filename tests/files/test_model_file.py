@@ -2,6 +2,7 @@ import contextlib
 import io
 import json
 import zipfile
+from functools import partial
 
 import numpy as np
 import pytest
@@ -9,8 +10,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ccc_cli
+from ccc_cli.core.chroma import uv_to_rgb
+from ccc_cli.core.example import Example
+from ccc_cli.core.reference import Sensor
 from ccc_cli.files.model_file import BUNDLED, load_model, save_model
-from tests.support import ROOT, ccc, lit
+from ccc_cli.training.recipes import adapt
+from tests.support import ROOT, ccc, degrees, lit, records
 from tools.synthetic_camera import MATRIX
 
 STORED = ROOT / "tests/files/format_1"
@@ -39,6 +44,20 @@ def test_models_of_format_1_keep_their_estimates(name):
     assert found.illuminant == pytest.approx(expected, abs=1e-4)
 
 
+def test_a_model_of_format_1_adapts_and_stays_in_that_format(tmp_path):
+    old, light = load_model(STORED / "tuned.npz"), uv_to_rgb([0.5, 0.6])
+    pictures = [lit(light, seed=seed, shape=(48, 64)).clip(0) for seed in range(7)]
+    taste = light * [1.08, 1, 0.93]
+    shots = [Example(partial(np.asarray, each), taste, Sensor()) for each in pictures[1:]]
+    save_model(adapt(old, shots, seed=0), tmp_path / "new.npz")
+    before, after = (
+        degrees(model.estimate(pictures[0], Sensor()).illuminant, taste)
+        for model in (old, load_model(tmp_path / "new.npz"))
+    )
+    assert after < before
+    assert records("info", tmp_path / "new.npz")["format_version"] == 1
+
+
 def test_unusable_models_are_named_with_the_cause(tmp_path):
     (tmp_path / "text.npz").write_text("hello")
     with zipfile.ZipFile(tmp_path / "bomb.npz", "w", zipfile.ZIP_DEFLATED) as archive:
@@ -53,6 +72,7 @@ def test_unusable_models_are_named_with_the_cause(tmp_path):
         altered(tmp_path / "pickle.npz", header=np.array([{}], object)): "damaged",
         altered(tmp_path / "nan.npz", general_prior=load_model().general.prior * np.nan): "damaged",
         altered(tmp_path / "shape.npz", general_prior=np.zeros((3, 3))): "damaged",
+        altered(tmp_path / "layer.npz", general_network0_up=np.zeros((3, 3))): "damaged",
         tmp_path / "text.npz": "not a ccc model",
         tmp_path / "bomb.npz": "64 MB",
         tmp_path / "claims.npz": "damaged",

@@ -11,6 +11,7 @@ from ccc_cli.training.backprop import loss_and_gradient
 from ccc_cli.training.learning import Shape, blank_scorer, merge_scorers
 from ccc_cli.training.losses import error_of_mean
 from ccc_cli.training.optimizer import Soap
+from ccc_cli.training.tuned import ANY_CAMERA
 from tests.training.test_gradients import assert_gradient, seeds
 
 SMALL = Shape(pixel_channels=2, edge_channels=1, width=6, context=5)
@@ -38,10 +39,10 @@ def random_views(random, count):
 def test_the_gradient_in_every_layer_matches_finite_differences(seed, center):
     random, scorer = np.random.default_rng(seed), random_scorer(center, seed)
     batch = random_views(random, 2), random.normal(0, 0.2, (2, 2)), random.uniform(0, 2, (2, 3))
-    (network,), (_, gradient) = scorer.networks, loss_and_gradient(scorer, *batch, 0.5)
+    (network,), (_, gradient) = scorer.networks, loss_and_gradient(scorer, *batch, 0.5, 0.1)
 
     def loss(**changes):
-        return loss_and_gradient(replace(scorer, **changes), *batch, 0.5)[0]
+        return loss_and_gradient(replace(scorer, **changes), *batch, 0.5, 0.1)[0]
 
     assert_gradient(lambda x: (loss(filters=x), gradient.filters), scorer.filters, random)
     assert_gradient(lambda x: (loss(prior=x), gradient.prior), scorer.prior, random)
@@ -60,7 +61,7 @@ def test_training_scores_a_picture_as_an_estimate_does(center):
     histograms, middle = scorer.histograms(views)
     scores = scorer.score_histograms(histograms[None])
     expected, _ = error_of_mean(scores, light - middle, scorer.layout.axis, 0.5)
-    found, _ = loss_and_gradient(scorer, views, light, np.ones((1, 3)), 0.5)
+    found, _ = loss_and_gradient(scorer, views, light, np.ones((1, 3)), 0.5, 0)
     assert found == pytest.approx(expected, rel=1e-4)
 
 
@@ -80,7 +81,7 @@ def test_a_varied_gray_picture_keeps_the_color_of_its_light(seed):
     picture = (light[:, None, None] * random.uniform(0.5, 1, (40, 64))).astype(np.float32)
     picture[:, 10:15, 20:30] = 0
     view = degrade(random_view(picture, 32, random), light, Variety(), random)
-    change = other_sensor(light, Variety(), random)
+    change = other_sensor(light, ANY_CAMERA.variety, random)
     colors = view[:, view[1] > 0].T @ change.T
     typical = np.median(rgb_to_uv(colors[colors.min(axis=1) > 0]), axis=0)
     assert typical == pytest.approx(rgb_to_uv(change @ light), abs=0.05)
