@@ -1,13 +1,14 @@
-"""The camera and the date in Canon's CRW files, whose container is CIFF."""
+"""The camera, lens and date in Canon's CRW files, whose container is CIFF."""
 
 import struct
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import BinaryIO
 
+from .maker_notes import canon_lens
 from .tags import Tags
 
-_MAKE_AND_MODEL, _CAPTURE_TIME, _ROTATION = 0x080A, 0x180E, 0x1810
+_MAKE_AND_MODEL, _CAPTURE_TIME, _ROTATION, _SETTINGS = 0x080A, 0x180E, 0x1810, 0x102D
 _HEAP_KINDS = (0x28, 0x30)
 _MAX_DEPTH = 3
 _MAX_PROPERTY_BYTES = 1 << 20
@@ -25,9 +26,10 @@ def ciff_tags(stream: BinaryIO, size: int) -> tuple[Tags, int]:
     if seconds := struct.unpack_from(order + "I", records.get(_CAPTURE_TIME, bytes(4)))[0]:
         tags["DateTimeOriginal"] = f"{datetime.fromtimestamp(seconds, UTC):%Y:%m:%d %H:%M:%S}"
     (degrees,) = struct.unpack_from(order + "12xi", records.get(_ROTATION, bytes(16)))
-    return {name: value for name, value in tags.items() if value}, _ORIENTATIONS.get(
-        degrees % 360, 1
-    )
+    settings = records.get(_SETTINGS, b"")
+    tags["LensModel"] = canon_lens(struct.unpack_from(f"{order}{len(settings) // 2}H", settings))
+    stated = {name: value for name, value in tags.items() if value}
+    return stated, _ORIENTATIONS.get(degrees % 360, 1)
 
 
 def _records(
@@ -42,6 +44,6 @@ def _records(
             continue
         if code >> 8 in _HEAP_KINDS and depth < _MAX_DEPTH:
             yield from _records(stream, order, start + offset, start + offset + size, depth + 1)
-        elif code in (_MAKE_AND_MODEL, _CAPTURE_TIME, _ROTATION):
+        elif code in (_MAKE_AND_MODEL, _CAPTURE_TIME, _ROTATION, _SETTINGS):
             stream.seek(start + offset)
             yield code, stream.read(size)

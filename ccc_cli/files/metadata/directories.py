@@ -8,17 +8,8 @@ import io
 import struct
 from typing import BinaryIO, NamedTuple
 
-BYTE, ASCII, SHORT, LONG, RATIONAL, UNDEFINED, SRATIONAL, DOUBLE, LONG8 = (
-    1,
-    2,
-    3,
-    4,
-    5,
-    7,
-    10,
-    12,
-    16,
-)
+BYTE, ASCII, SHORT, LONG, RATIONAL = 1, 2, 3, 4, 5
+UNDEFINED, SRATIONAL, DOUBLE, LONG8 = 7, 10, 12, 16
 # For each type of TIFF 6.0 and BigTIFF, the `struct` format of one value.
 FORMATS = {
     BYTE: "B",
@@ -117,6 +108,10 @@ class Structure:
 
     def first(self) -> Directory:
         return Directory(self, self._first_offset)
+
+    def inner(self, start: int) -> "Structure":
+        """Another in the same stream, such as a maker note that counts offsets from itself."""
+        return Structure(self._stream, start)
 
 
 def first_directory(block: bytes) -> Directory:

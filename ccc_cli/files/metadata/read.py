@@ -11,6 +11,7 @@ from pathlib import Path
 from .containers import Found, find_metadata
 from .directories import ASCII, BYTE, DOUBLE, RATIONAL, SRATIONAL, UNDEFINED, Directory
 from .exif import pack_value
+from .maker_notes import lens_in_maker_note
 from .tags import OWN_TAGS, TAGS, Tag, Tags, Value, rational, text_of
 
 SOFTWARE = "ccc white balance"
@@ -18,6 +19,7 @@ _COMPANY_WORDS = re.compile(
     r"(?i)[ ,]+(corporation|corp|company|co|ltd|inc|imaging|optical|camera ag|computer)\b\.?"
 )
 _UTC_OFFSET = re.compile(r"([+-])([01]\d):?([0-5]\d)")
+_XMP_LENS = re.compile(rb"aux:Lens[=>]")
 _UNIQUE_CAMERA_MODEL = Tag("image", 50708, ASCII, 0)
 _FRACTIONS = (RATIONAL, SRATIONAL)
 _UNICODE = b"UNICODE\0"
@@ -83,6 +85,8 @@ def read_metadata(path: Path) -> Metadata:
         tags = {name: value for name, tag in TAGS.items() if (value := _first(found, tag))}
         if "Make" not in tags and "Model" not in tags:
             tags |= {"Model": model} if (model := _first(found, _UNIQUE_CAMERA_MODEL)) else {}
+        if "LensModel" not in tags and (lens := _maker_lens(found, text_of(tags, "Make"))):
+            found.fallback_tags["LensModel"] = lens
         stated = _first(found, OWN_TAGS["Orientation"])
     if found.is_of_preview:
         tags = {name: value for name, value in tags.items() if not name.startswith("FocalPlane")}
@@ -103,6 +107,14 @@ def read_metadata(path: Path) -> Metadata:
         b"" if found.is_of_preview else found.comment,
         orientation if 1 <= orientation <= 8 else 1,
     )
+
+
+def _maker_lens(found: Found, make: str) -> str:
+    lenses = (
+        lens_in_maker_note(each["exif"], make) for each in found.directories if "exif" in each
+    )
+    # An editor's name for it in XMP is fuller, and `inherit` takes that.
+    return "" if _XMP_LENS.search(found.xmp) else next(filter(None, lenses), "")
 
 
 def _first(found: Found, tag: Tag) -> Value | None:

@@ -151,9 +151,11 @@ def _properties(rdf: Element) -> Iterator[tuple[Element, str, str | Element]]:
 def _remove(rdf: Element, patterns: tuple[str, ...]) -> None:
     is_false = re.compile("|".join(patterns)).search
     for description, name, value in list(_properties(rdf)):
-        if is_false(name) and isinstance(value, str):
+        if not is_false(name):
+            continue
+        if isinstance(value, str):
             del description.attrib[name]
-        elif is_false(name) and not isinstance(value, str):
+        else:
             description.remove(value)
 
 

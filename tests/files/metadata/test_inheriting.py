@@ -25,6 +25,8 @@ KEPT = {
     "IPTC__Caption-Abstract": "Boats at dawn",
     "EXIF__UserComment": "naïve 日本",
     "EXIF__XPKeywords": "red;green",
+    "EXIF__WaterDepth": 4,
+    "EXIF__Sharpness": 2,
 }
 FALSE = {
     "XMP-crs__Exposure2012": 1,
