@@ -2,6 +2,7 @@
 
 import os
 from collections import defaultdict
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -9,16 +10,23 @@ from ...core.errors import CccError
 from ..fingerprint import source_fingerprint
 from ..pictures import made_by_ccc
 from .delimited import Row
+from .namesakes import is_named_rather, neighbors_of
 from .records import SavedEstimate, has_light, light_of, read_records, saved_estimate
 from .written_paths import common_ending, endings, keys_of, names_in, part_key, parts_of
 
 __all__ = ["SavedEstimate", "SavedEstimates"]
 
+_ANOTHERS = (
+    "this estimate is for another picture, {}; "
+    "if it is meant for this one, write this one's full path there"
+)
+
 
 class SavedEstimates:
     def __init__(self, path: Path) -> None:
         self._table = read_records(path)
-        self._folder = Path(os.path.abspath(path)).parent
+        self._path = Path(os.path.abspath(path))
+        self._folder = self._path.parent
         self._by_name: dict[str, list[tuple[Row, list[str]]]] = defaultdict(list)
         self._by_folder: dict[tuple[str, ...], set[str]] = defaultdict(set)
         for row in self._table.rows:
@@ -26,6 +34,7 @@ class SavedEstimates:
             self._by_name[keys[-1]].append((row, keys))
             self._by_folder[tuple(keys[:-1])].add(keys[-1])
         self._share_in = cache(self._count_share)
+        self._rivals_of = cache(self._find_rivals)
 
     def find(self, picture: Path) -> SavedEstimate:
         """The record whose path ends most like the picture's, so that a shoot can be moved.
@@ -40,10 +49,7 @@ class SavedEstimates:
         rows = rows or [row for row in others if self._is_owner(picture, row)]
         if not rows:
             row, owner = owners[0]
-            raise CccError(
-                f"{self._table.place(row)}: this estimate is for another picture, {owner}; "
-                "if it is meant for this one, write this one's full path there"
-            )
+            raise CccError(f"{self._table.place(row)}: {_ANOTHERS.format(owner)}")
         # Runs that were saved into one file can each have a record of it.
         row, *rivals = [row for row in rows if has_light(row)] or rows[:1]
         try:
@@ -51,7 +57,7 @@ class SavedEstimates:
                 raise CccError(
                     f"it fits this picture as well as {self._table.unit} {rival.line} does"
                 )
-            return saved_estimate(row)
+            return replace(saved_estimate(row), notes=self._doubts(row, picture))
         except CccError as error:
             raise CccError(f"{self._table.place(row)}: {error}") from error
 
@@ -72,6 +78,48 @@ class SavedEstimates:
         top = max(rank for rank, _ in ranked)
         best = [row for rank, row in ranked if rank == top]
         return best, [row for rank, row in ranked if rank != top]
+
+    def _doubts(self, row: Row, picture: Path) -> tuple[str, ...]:
+        """A note if the record's relative path fits a picture of a neighboring shoot as well.
+
+        Where the table is named after that shoot, the record is refused.
+        """
+        written = row.verbatim("file")
+        folder = tuple(keys_of(written)[:-1])
+        is_whole = common_ending(list(folder), keys_of(str(picture.parent))) == len(folder)
+        if os.path.isabs(written) or not is_whole:
+            return ()
+        root = picture.parents[len(folder)]
+        for rival, is_named in self._rivals_of(root, picture.parent, folder):
+            namesake = rival / picture.name
+            if not os.path.isfile(namesake) or made_by_ccc(namesake):
+                continue
+            is_other = not _is_copy(namesake, picture)
+            if is_named and is_other:
+                raise CccError(_ANOTHERS.format(namesake))
+            if is_other:
+                return (f"its saved estimate has no full path, and could be that of {namesake}",)
+            if is_named:
+                break
+        return ()
+
+    def _find_rivals(
+        self, root: Path, place: Path, folder: tuple[str, ...]
+    ) -> list[tuple[Path, bool]]:
+        """The counterparts of `place` that fit the table no worse, each with whether it names them.
+
+        `place` is below `root`, and `folder` is how the table would spell it. The named come first.
+        """
+        named, unnamed = [], []
+        for neighbor in neighbors_of(root, self._path):
+            rival = neighbor / place.relative_to(root)
+            if is_named_rather(neighbor, root, self._path):
+                named.append((rival, True))
+            elif not is_named_rather(root, neighbor, self._path) and (
+                self._share_in(rival, folder) >= self._share_in(place, folder)
+            ):
+                unnamed.append((rival, False))
+        return named + unnamed
 
     def _is_owner(self, picture: Path, row: Row) -> bool:
         owner = self._owner(row, picture)
@@ -107,6 +155,10 @@ class SavedEstimates:
         """Tells a recorded picture from a stray file of its name, and from its own output."""
         if found == picture:
             return True
+        if found.parent != self._folder and is_named_rather(
+            picture.parent, found.parent, self._path
+        ):
+            return False
         enough = self._share_in(picture.parent, folder) / 2
         return self._share_in(found.parent, folder) >= enough and not made_by_ccc(found)
 

@@ -29,7 +29,7 @@ def pictures_in(folder: Path) -> list[Path]:
 
 
 def _is_picture(path: Path) -> bool:
-    return path.suffix.lower() in PICTURE_SUFFIXES or is_compressed(path)
+    return path.suffix.lower() in PICTURE_SUFFIXES
 
 
 @dataclass(frozen=True)

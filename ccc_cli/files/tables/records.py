@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core.arrays import Array
+from ...core.chroma import unit
 from ...core.errors import CccError, FileError, cause_of
 from .delimited import FILE_AND_LIGHT, Columns, Row, Table, checked_light, escape, parse_table
 from .text import parse_json, read_text
@@ -28,10 +29,13 @@ class SavedEstimate:
     tint: float | None = None
     confidence: float | None = None
     camera: str | None = None
+    notes: tuple[str, ...] = ()  # any doubt that it is this picture's
 
 
 def read_records(path: Path, columns: Columns = RECORD_COLUMNS) -> Table:
     text = read_text(path)
+    if re.match(r"file {2,}status {2,}", text):
+        raise FileError(path, "it is ccc's table for reading; save it with --format csv")
     if not re.match(r'\s*(\{\s*["}]|\[\s*[{\]])', text):
         try:
             return parse_table(path, text, columns)
@@ -71,9 +75,7 @@ def saved_estimate(row: Row) -> SavedEstimate:
     confidence = row.number("confidence")
     return SavedEstimate(
         illuminant=None if light is None else checked_light(light),
-        from_multipliers=checked_light(list(1 / checked_light(multipliers)))
-        if multipliers
-        else None,
+        from_multipliers=None if multipliers is None else unit(1 / checked_light(multipliers)),
         kelvin=row.number("kelvin"),
         tint=row.number("tint"),
         confidence=None if confidence is None else min(max(confidence, 0.0), 1.0),

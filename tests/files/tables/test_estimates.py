@@ -59,6 +59,37 @@ def test_a_record_stays_with_its_picture_and_that_pictures_copies(shoots, cwd, t
     assert number(saved, shoots / "day1/a.dng") == number(saved, shoots / "backup/a.dng") == 1
 
 
+@pytest.mark.parametrize("cwd", [".", "day1", "day2", "elsewhere"])
+@pytest.mark.parametrize("table", ["day1.csv", "Day1 lights.csv", "elsewhere/day1-day10.csv"])
+def test_bare_names_belong_to_the_folder_that_the_table_is_named_after(shoots, cwd, table):
+    saved = save(table, "a.dng", "b.dng", "c.dng")
+    shutil.copytree("day1", "backup")
+    os.chdir(cwd)
+    with pytest.raises(CccError, match=r"another picture, .*day1/a"):
+        number(saved, shoots / "day2/a.dng")
+    assert SavedEstimates(saved).find(shoots / "day1/a.dng").notes == ()
+    os.chdir(shoots)
+    assert SavedEstimates(saved).find(shoots / "backup/a.dng").notes == ()
+
+
+@pytest.mark.parametrize("written", ["a.dng", "raw/a.dng"])
+def test_a_table_is_named_after_a_folder_further_up(shoots, written):
+    for day in ("day1", "day2"):
+        os.renames(f"{day}/a.dng", f"{day}/raw/a.dng")
+    saved = save("day1.csv", written)
+    assert number(saved, "day1/raw/a.dng") == 1
+    with pytest.raises(CccError, match=r"another picture, .*day1/raw/a"):
+        number(saved, "day2/raw/a.dng")
+
+
+def test_bare_names_that_fit_two_shoots_get_a_note(shoots):
+    saved = save("day10.csv", "a.dng", "b.dng", "c.dng")
+    (note,) = SavedEstimates(saved).find(Path("day2/a.dng")).notes
+    assert note.endswith(f"could be that of {shoots}/day1/a.dng")
+    os.remove("day1/c.dng")
+    assert SavedEstimates(saved).find(Path("day2/a.dng")).notes == ()
+
+
 def test_a_moved_shoot_keeps_its_records_and_no_other_gets_them(shoots):
     saved = save("all.csv", shoots / "day1/a.dng", "day2/a.dng", "day1/b.dng")
     shutil.move("day1", "elsewhere/day1")
@@ -110,6 +141,7 @@ def test_old_and_new_runs_joined_in_one_file(shoots):
     [
         ("a.csv", b"file,r,g,b\n" + "Фильм.dng,1,1,1".encode("cp1251"), "not UTF-8"),
         ("a.json", b'// mine\n[{"file": "a.dng"}]', "not valid JSON"),
+        ("a.csv", b"file   status   multipliers\na.dng  ok       2 1 2", "--format csv"),
     ],
 )
 def test_an_unreadable_record_names_the_cause(shoots, name, content, cause):
