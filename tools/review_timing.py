@@ -35,11 +35,11 @@ _WAIT_UNTIL_PAINTED = """
 
 
 def _records(folder: Path, count: int) -> list[Record]:
-    model, samples = load_model(None), []
+    model, side, samples = load_model(None), preview_side(count), []
     for path in sorted(p for p in folder.iterdir() if p.suffix.lower() in PICTURE_SUFFIXES):
         source = open_picture(path, ReadOptions())
         light = estimate_photo(model, source.photo).illuminant
-        preview = make_preview(source.photo_at(preview_side(count)), light, None)
+        preview = make_preview(source.photo_at(side), light, None, side)
         samples.append(Record("", "ok", illuminant=light, confidence=0.5, preview=preview))
     return [replace(samples[i % len(samples)], file=f"{i // 100}/{i}.dng") for i in range(count)]
 

@@ -1,8 +1,8 @@
-"""The colors that a gray click reads: a coarse grid without the preview's JPEG errors.
+"""The colors that a gray click reads: a coarse grid without the preview's codec errors.
 
 Each cell is the log-chroma (u, v) of the light that makes it gray, less that of the photo's light,
-in steps of `STEP`. They are little-endian int16, each stored as its difference from the cell
-before, and deflated.
+in steps of `STEP`. Each is stored as its difference from the cell before, in int16. All the low
+bytes come first and then the high ones, which deflates better.
 """
 
 import zlib
@@ -39,7 +39,8 @@ def gray_grid(photo: Photo, light: Array) -> tuple[Shape, bytes]:
     cells[is_masked | is_dark] = BLACK, 0
     cells[is_masked & (levels > 0.5 * min(photo.origin.ceiling, 1))] = CLIPPED, 0
     differences = np.diff(cells.reshape(-1, 2), axis=0, prepend=0)
-    return shape, zlib.compress(differences.astype("<i2").tobytes())
+    low_then_high = differences.astype("<i2").view(np.uint8).reshape(-1, 2).T
+    return shape, zlib.compress(low_then_high.tobytes())
 
 
 def _noise_floor(origin: Origin) -> float:

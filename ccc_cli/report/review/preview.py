@@ -17,28 +17,34 @@ from ...files.rendering import RenderOptions
 from .gray_grid import gray_grid
 from .rendering import describe_rendering, scene_pixels
 
-_QUALITY = 85
+_FULL_SIDE = 1400
+_JPEG_QUALITY, _WEBP_QUALITY, _WEBP_EFFORT = 85, 80, 2
 _KNEE = 0.05  # of the bright tones; the stored curve is linear below it and logarithmic above
 _OVERSHOOT = 1.08  # clipped values are stored higher, so that the codec cannot unclip them
 
 
 @dataclass(frozen=True, eq=False)
 class Preview:
-    picture: bytes  # a JPEG of linear light, in the encoding that facts["stored"] describes
+    picture: bytes  # a JPEG or WebP of linear light, in the encoding that facts["stored"] describes
     grays: bytes  # see gray_grid.py
     facts: dict[str, Any]  # for the page's scripts, as JSON
 
 
 def preview_side(pictures: int) -> int:
     """The longer side of the previews in a page of this many pictures."""
-    return 1400 if pictures <= 100 else 1100 if pictures <= 400 else 900
+    return _FULL_SIDE if pictures <= 100 else 1100 if pictures <= 400 else 900
 
 
-def make_preview(photo: Photo, light: Array, options: RenderOptions | None) -> Preview:
-    """`light` is what the photo was divided by; `options` is None if no picture was written."""
+def make_preview(
+    photo: Photo, light: Array, options: RenderOptions | None, side: int = _FULL_SIDE
+) -> Preview:
+    """`light` is what the photo was divided by; `options` is None if no picture was written.
+
+    `side` is the page's `preview_side`.
+    """
     origin = photo.origin
     options = options or RenderOptions(look="natural")  # much as an editor will show it
-    picture, stored = _store(scene_pixels(photo, options), light)
+    codes, stored = _to_codes(scene_pixels(photo, options), light)
     grid_shape, grays = gray_grid(photo, light)
     as_shot = unit(np.ones(3)) if origin.developed else origin.as_shot
     facts = {
@@ -51,11 +57,18 @@ def make_preview(photo: Photo, light: Array, options: RenderOptions | None) -> P
         "calibrations": _calibrations(origin, light),
         "rendering": describe_rendering(photo, light, options),
     }
-    return Preview(picture, grays, facts)
+    return Preview(_compressed(codes, side), grays, facts)
 
 
-def _store(pixels: Array, light: Array) -> tuple[bytes, dict[str, Any]]:
-    """Fit unclipped linear light into a JPEG. Balancing it first keeps the codec's errors small."""
+def _compressed(codes: Array, side: int) -> bytes:
+    if side == _FULL_SIDE:
+        return bytes(imagecodecs.jpeg8_encode(codes, _JPEG_QUALITY, optimize=True))
+    # It takes six times as long for under two thirds of the size, which pays in a large page.
+    return bytes(imagecodecs.webp_encode(codes, _WEBP_QUALITY, lossless=False, method=_WEBP_EFFORT))
+
+
+def _to_codes(pixels: Array, light: Array) -> tuple[Array, dict[str, Any]]:
+    """Fit unclipped linear light into 8 bits. Balancing it first keeps the codec's errors small."""
     gains = gains_for(light).astype(np.float32)
     top = float(pixels.max())
     balanced = np.where(pixels < 0.995 * top, pixels.clip(0, top), _OVERSHOOT * top) * gains
@@ -64,8 +77,7 @@ def _store(pixels: Array, light: Array) -> tuple[bytes, dict[str, Any]]:
     span = float(np.log1p(peak / knee))
     codes = np.log1p(balanced / np.float32(knee)) * np.float32(255 / span)
     stored = np.rint(codes.clip(0, 255)).astype(np.uint8, order="C")
-    jpeg = imagecodecs.jpeg8_encode(stored, _QUALITY, optimize=True)
-    return bytes(jpeg), {"gains": gains, "knee": knee, "span": span, "top": top}
+    return stored, {"gains": gains, "knee": knee, "span": span, "top": top}
 
 
 def _calibrations(origin: Origin, light: Array) -> list[tuple[float, Array]]:

@@ -8,7 +8,9 @@ const median = (values) => values.sort((a, b) => a - b)[values.length >> 1];
 
 async function readGrayGrid(photo) {
   const stream = embedded("grays", photo).stream().pipeThrough(new DecompressionStream("deflate"));
-  const values = new Int16Array(await new Response(stream).arrayBuffer());
+  const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
+  const length = bytes.length / 2;
+  const values = Int16Array.from({ length }, (_, i) => bytes[i] | (bytes[length + i] << 8));
   for (let i = 2; i < values.length; i++) values[i] += values[i - 2];
   return values;
 }

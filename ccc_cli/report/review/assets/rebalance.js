@@ -18,20 +18,25 @@ function balancingMatrix({ curve, toSensor, luminance, middleGray }, light) {
   return [0, 1, 2].map((i) => columns.map((each) => each[i]));
 }
 
+// How far green lies under both red and blue.
+const pinkness = (colors, i) => Math.max(Math.min(colors[i], colors[i + 2]) - colors[i + 1], 0);
+
 function rebalance(camera, light, exposure) {
   const balance = byMatrix(balancingMatrix(camera, light));
   const [sound, blown] = camera.blown;
   const redo = curveThrough(camera.curve);
+  const blownShare = (value) => clamp((value - sound) / (blown - sound), 0, 1);
   return (colors) => {
     const before = colors.slice();
     balance(colors);
     for (let i = 0; i < colors.length; i += 3) {
       const top = Math.max(colors[i], colors[i + 1], colors[i + 2]);
       for (let j = i; j < i + 3; j++) {
-        const isBlown = clamp((before[j] - sound) / (blown - sound), 0, 1);
-        const kept = colors[j] + isBlown * Math.max(Math.min(before[j], top) - colors[j], 0);
-        colors[j] = redo(kept * exposure);
+        colors[j] += blownShare(before[j]) * Math.max(Math.min(before[j], top) - colors[j], 0);
       }
+      const pinker = Math.max(pinkness(colors, i) - pinkness(before, i), 0);
+      colors[i + 1] += pinker * blownShare(Math.max(before[i], before[i + 2]));
+      for (let j = i; j < i + 3; j++) colors[j] = redo(colors[j] * exposure);
     }
   };
 }
