@@ -97,18 +97,21 @@ def _positive(light: Array) -> Array:
     return unit(np.maximum(light, _LEAST_RATIO * np.abs(light).max()))
 
 
-def _camera(origin: Origin) -> tuple[str, str]:
-    """Equal for the frames whose lights can be compared."""
-    if origin.bare_color and origin.color and origin.metadata.camera:
-        return "DNGs", origin.metadata.camera
-    return "RGB", origin.rgb_space
+def _cameras(frames: Sequence[Frame]) -> list[str]:
+    """A name for each frame, equal for those whose lights can be compared.
+
+    DNGs go by their camera, and a maker's file goes with the DNGs that share its RGB.
+    """
+    origins = [frame.origin for frame in frames]
+    dngs = {o.rgb_space: o.metadata.camera for o in origins if o.bare_color and o.color}
+    return [dngs.get(origin.rgb_space) or origin.rgb_space for origin in origins]
 
 
 def _sequences(frames: Sequence[Frame], options: SeriesOptions) -> Iterator[list[int]]:
     """Each camera's frames in capture order, cut at long pauses."""
-    cameras = defaultdict(list)
+    names, cameras = _cameras(frames), defaultdict(list)
     for index in sorted(range(len(frames)), key=lambda i: natural_key(str(frames[i].path))):
-        cameras[_camera(frames[index].origin)].append(index)
+        cameras[names[index]].append(index)
     for indices in cameras.values():
         times = _capture_times([frames[index] for index in indices])
         if options.mode == "shoot" or len(indices) < 2 or times is None:

@@ -15,7 +15,7 @@ _VARIANCE_FLOOR = 0.025**2
 _CHANGE_COST = 5.0
 _MOST_CANDIDATES = 400
 _STEP_FRAMES = 5
-_LEAST_STEP = 0.04
+_LEAST_STEP = 0.05  # in one frame; estimates wander by nearly this much on their own
 
 
 def _misfit(lights: Array, variances: Array, center: Array) -> Array:
@@ -82,7 +82,7 @@ def _steps(lights: Array, jitter: float) -> list[int]:
     sizes = np.linalg.norm(jumps, axis=1)
     along = (np.diff(level, axis=0) * jumps).sum(axis=1) / np.maximum(sizes, 1e-12)
     # A step's own frame makes most of the jump; its neighbors only see it in their medians.
-    found = np.flatnonzero((sizes > max(_LEAST_STEP, 5 * jitter)) & (along > sizes / 2.5))
+    found = np.flatnonzero((sizes > 5 * jitter) & (along > np.maximum(sizes / 2.5, _LEAST_STEP)))
     return (found + 1).tolist()
 
 

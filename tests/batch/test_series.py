@@ -31,6 +31,8 @@ from tests.support import (
 )
 from tools.synthetic_camera import COLOR
 
+pytestmark = pytest.mark.usefixtures("no_workers")
+
 
 def clock(seconds):
     return (datetime(2026, 5, 1, 18) + timedelta(seconds=seconds)).strftime("%Y:%m:%d %H:%M:%S")
@@ -49,7 +51,7 @@ def framed(light, seed):
 def test_pooling_beats_estimating_each_alone(tmp_path):
     for seed in range(12):
         dng(tmp_path / f"{seed}.dng", framed(DAYLIGHT, seed))
-    alone, pooled = (lights(records("predict", tmp_path, *o)) for o in ((), ("--series", "shoot")))
+    alone, pooled = (lights(quickly("predict", tmp_path, *o)) for o in ((), ("--series", "shoot")))
     assert not np.ptp(pooled, axis=0).any()
     assert degrees(pooled[0], DAYLIGHT) < angular_error(alone, DAYLIGHT).mean()
 
@@ -64,7 +66,7 @@ def test_a_time_lapse_loses_its_flicker_and_keeps_its_lamp(tmp_path):
         frame[top : top + 70, left : left + 70] *= random.uniform(0.3, 1, 3)  # a passer-by
         dng(tmp_path / f"{names[index]:02}.dng", frame, taken=clock(20 * index))
     alone, smoothed = (
-        rgb_to_uv(lights(records("predict", tmp_path, *options))[names]) - rgb_to_uv(truth)
+        rgb_to_uv(lights(quickly("predict", tmp_path, *options))[names]) - rgb_to_uv(truth)
         for options in ((), ("--series", "smooth"))
     )
     # Second differences leave out the model's slowly changing bias, which does not flicker.
@@ -83,14 +85,13 @@ def test_runs_split_by_time_light_and_camera(tmp_path):
         for index in range(3):
             picture = lit(light, seed=3 * run + index)
             dng(tmp_path / f"{run}{index}.dng", picture, taken=clock(start + index), model=model)
-    found = lights(records("predict", tmp_path, "--series", "runs")).reshape(4, 3, 3)
+    found = lights(quickly("predict", tmp_path, "--series", "runs")).reshape(4, 3, 3)
     assert not np.ptp(found, axis=1).any()
     assert len(np.unique(found[:, 0], axis=0)) == 4
     assert angular_error(found[:, 0], [shot[0] for shot in shots]).max() < 2
-    assert len(np.unique(lights(records("predict", tmp_path, "--series", "shoot")), axis=0)) == 2
+    assert len(np.unique(lights(quickly("predict", tmp_path, "--series", "shoot")), axis=0)) == 2
 
 
-@pytest.mark.usefixtures("no_workers")
 def test_two_lenses_under_one_name_share_a_kelvin_and_not_an_rgb():
     found = quickly("predict", reference_data("cases/two-lenses"), "--series", "shoot")
     kelvins = [record["kelvin"] for record in found]
@@ -99,10 +100,9 @@ def test_two_lenses_under_one_name_share_a_kelvin_and_not_an_rgb():
     assert degrees(found[0]["illuminant"], found[-1]["illuminant"]) > 5
 
 
-@pytest.mark.usefixtures("no_workers")
 def test_a_time_lapse_stays_smooth_across_a_change_of_clock():
     found = lights(quickly("predict", reference_data("cases/clock-change"), "--series", "smooth"))
-    assert angular_error(found[1:], found[:-1]).max() < 1.5
+    assert angular_error(found[1:], found[:-1]).max() < 1.2
 
 
 def frame_at(name, light, time=None, offset=None, **origin):
@@ -140,6 +140,15 @@ def test_a_phones_frames_meet_whatever_their_analog_balance():
         assert named == pytest.approx((4000, 0), abs=10)
 
 
+def test_a_makers_file_is_pooled_with_the_dngs_converted_from_its_like():
+    frames = [
+        frame_at("a.nef", DAYLIGHT, color=COLOR),
+        frame_at("b.dng", DAYLIGHT * [1.02, 1, 1], color=COLOR, bare_color=COLOR),
+    ]
+    first, second = settle_runs(frames, SeriesOptions("shoot", 10, 9))
+    assert degrees(first.estimate.illuminant, second.estimate.illuminant) < 0.001
+
+
 def dated(jpeg, seconds):
     exif = io.BytesIO()
     tifffile.imwrite(exif, np.zeros((1, 1), np.uint8), extratags=[(36867, "s", 0, clock(seconds))])
@@ -147,7 +156,6 @@ def dated(jpeg, seconds):
     return jpeg[:2] + b"\xff\xe1" + (len(segment) + 2).to_bytes(2) + segment + jpeg[2:]
 
 
-@pytest.mark.usefixtures("no_workers")
 def test_a_jpeg_time_lapse_is_ordered_by_its_clock_and_loses_its_flicker(tmp_path):
     random, count = np.random.default_rng(0), 24
     names, scene = random.permutation(count), lit(np.ones(3), shape=(120, 180), noise=0)
@@ -178,11 +186,11 @@ def test_a_resumed_series_gets_the_same_balance(tmp_path):
 def test_a_reference_serves_its_own_camera_only(tmp_path):
     reference = dng(tmp_path / "card.dng")
     shots = [dng(tmp_path / "a.dng", lit(DAYLIGHT)), dng(tmp_path / "b.dng", model="Other")]
-    same, other = records("predict", *shots, "--reference", reference, "--card", CARD, status=1)
+    same, other = quickly("predict", *shots, "--reference", reference, "--card", CARD, status=1)
     assert degrees(same["illuminant"], TUNGSTEN) < 0.1
     assert "camera" in other["message"]
-    (copied,) = records("predict", shots[0], "--reference", reference)
-    assert copied["illuminant"] == records("predict", reference)[0]["illuminant"]
+    (copied,) = quickly("predict", shots[0], "--reference", reference)
+    assert copied["illuminant"] == quickly("predict", reference)[0]["illuminant"]
     assert "several cameras" in ccc("predict", *shots, "--illuminant", "1,2,1").stderr
 
 
@@ -193,8 +201,8 @@ def test_saved_estimates_are_applied_even_after_a_move(tmp_path, form):
     saved = ccc("predict", ".", "-r", "--format", form, cwd=tmp_path).stdout
     assert "\n=" not in saved
     (tmp_path / "saved").write_text(saved)
-    expected = lights(records("predict", tmp_path, "-r"))
-    found = records(
+    expected = lights(quickly("predict", tmp_path, "-r"))
+    found = quickly(
         "correct", tmp_path, "-r", "-o", tmp_path / "out", "--estimates", tmp_path / "saved"
     )
     assert lights(found) == pytest.approx(expected, abs=1e-7)
@@ -204,13 +212,13 @@ def test_saved_estimates_are_applied_even_after_a_move(tmp_path, form):
 def test_edited_estimates(tmp_path):
     for name in "abcde":
         dng(tmp_path / f"{name}.dng")
-    a, b, c, d, _ = records("predict", tmp_path)
+    a, b, c, d, _ = quickly("predict", tmp_path)
     a["illuminant"] = [2, 4, 4]
     b.update(illuminant=None, multipliers=None, kelvin=4000, tint=12)
     c["illuminant"] = [1, 0, 1]
     d["camera"] = "Other"
     (tmp_path / "saved.json").write_text(json.dumps([a, b, c, d]))
-    a, b, *failed = records("predict", tmp_path, "--estimates", tmp_path / "saved.json", status=1)
+    a, b, *failed = quickly("predict", tmp_path, "--estimates", tmp_path / "saved.json", status=1)
     assert a["multipliers"] == [2, 1, 1]
     assert "differing" in a["message"]
     assert (b["kelvin"], b["tint"]) == (4000, 12)
@@ -221,12 +229,12 @@ def test_edited_estimates(tmp_path):
 def test_strength_and_warmth(tmp_path):
     raw, scan = dng(tmp_path / "a.dng"), tiff(tmp_path / "a.tif")
     known = ("--illuminant", as_option(TUNGSTEN))
-    half, scan_half = records("predict", raw, scan, *known, "--strength", 0.5)
+    half, scan_half = quickly("predict", raw, scan, *known, "--strength", 0.5)
     assert degrees(half["illuminant"], np.sqrt(TUNGSTEN * DAYLIGHT)) < 0.01
     assert degrees(scan_half["illuminant"], np.sqrt(TUNGSTEN)) < 0.01
-    (warmer,) = records("predict", raw, "--illuminant", "4000K", "--warmth", 50)
+    (warmer,) = quickly("predict", raw, "--illuminant", "4000K", "--warmth", 50)
     assert warmer["kelvin"] == pytest.approx(5000, abs=5)
-    red, _, blue = records("predict", scan, "--illuminant", "1,1,1", "--warmth", 20)[0][
+    red, _, blue = quickly("predict", scan, "--illuminant", "1,1,1", "--warmth", 20)[0][
         "multipliers"
     ]
     assert red > 1 > blue
@@ -237,8 +245,8 @@ def test_weak_estimates_are_flagged_and_can_fall_back(tmp_path):
     dng(tmp_path / "a.dng", wall, as_shot=DAYLIGHT)
     dng(tmp_path / "b.dng", wall)
     dng(tmp_path / "c.dng", as_shot=DAYLIGHT)
-    assert "weak estimate" in records("predict", tmp_path)[0]["message"]
-    a, b, c = records("predict", tmp_path, "--min-confidence", 0.3)
+    assert "weak estimate" in quickly("predict", tmp_path)[0]["message"]
+    a, b, c = quickly("predict", tmp_path, "--min-confidence", 0.3)
     assert degrees(a["illuminant"], DAYLIGHT) < 0.01
     assert "used the as-shot" in a["message"]
     assert "no as-shot" in b["message"]

@@ -23,6 +23,13 @@ def test_smoothing_follows_a_sunset_and_a_lamp_without_flicker(seed, lamp):
     assert np.linalg.norm(smoothed - truth, axis=1).max() < 0.05  # at the lamp's frames too
 
 
+def test_a_few_frames_that_run_ahead_of_a_drift_are_no_step():
+    rises = np.full(40, 0.02)
+    rises[[10, 11, 13]] = 0.045, 0.06, 0.055
+    smoothed = series.smooth(np.cumsum(rises)[:, None] * WARMER, np.full(40, 0.002), 25)
+    assert np.linalg.norm(np.diff(smoothed, axis=0), axis=1).max() < 0.04
+
+
 @pytest.mark.parametrize("frame", [0, 1, 20, 39])
 def test_smoothing_ignores_one_wild_estimate(frame):
     lights = np.random.default_rng(0).normal(0, 0.005, (40, 2))
