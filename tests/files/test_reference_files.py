@@ -4,8 +4,18 @@ import numpy as np
 import pytest
 import tifffile
 
-from tests.support import by_name, degrees, exiftool, linear_output, records, reference_data
+from tests.support import (
+    by_name,
+    degrees,
+    exiftool,
+    linear_output,
+    quickly,
+    records,
+    reference_data,
+)
 from tools.stability import size_shifts
+
+pytestmark = pytest.mark.usefixtures("no_workers")
 
 
 def test_every_raw_is_corrected(tmp_path):
@@ -37,7 +47,7 @@ def test_the_estimate_holds_across_sizes_and_after_demosaicing(name):
 
 
 def test_odd_raws_give_a_sound_result_or_a_cause(tmp_path):
-    found = by_name(records("correct", reference_data("raw_odd"), "-o", tmp_path, status=1))
+    found = by_name(quickly("correct", reference_data("raw_odd"), "-o", tmp_path, status=1))
     for name, (status, words) in {
         "nikon_coolscan_bad_white.nef": ("ok", "white level"),
         "rpi_pidng_yellow.dng": ("ok", "weak estimate"),
@@ -52,8 +62,8 @@ def test_odd_raws_give_a_sound_result_or_a_cause(tmp_path):
 
 def test_every_tiff_is_corrected_and_a_white_light_changes_nothing(tmp_path):
     folder = reference_data("tiff")
-    assert [r["status"] for r in records("correct", folder, "-o", tmp_path / "a")] == ["ok"] * 19
-    for record in records("correct", folder, "-o", tmp_path / "b", "--illuminant", "1,1,1"):
+    assert [r["status"] for r in quickly("correct", folder, "-o", tmp_path / "a")] == ["ok"] * 19
+    for record in quickly("correct", folder, "-o", tmp_path / "b", "--illuminant", "1,1,1"):
         with (
             tifffile.TiffFile(record["file"]) as before,
             tifffile.TiffFile(record["output"]) as after,
@@ -72,7 +82,7 @@ def test_every_tiff_is_corrected_and_a_white_light_changes_nothing(tmp_path):
 
 
 def test_odd_tiffs_give_a_sound_result_or_a_cause(tmp_path):
-    cmyk, gray, ycbcr = records("correct", reference_data("tiff_odd"), "-o", tmp_path, status=1)
+    cmyk, gray, ycbcr = quickly("correct", reference_data("tiff_odd"), "-o", tmp_path, status=1)
     assert "CMYK" in cmyk["message"]
     assert "gray" in gray["message"]
     assert tifffile.imread(ycbcr["output"]).shape == (225, 300, 3)

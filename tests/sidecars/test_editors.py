@@ -12,7 +12,6 @@ from tests.sidecars.rendering import in_darktable, in_rawtherapee
 from tests.support import (
     TUNGSTEN,
     as_option,
-    ccc,
     degrees,
     dng,
     lit,
@@ -21,6 +20,8 @@ from tests.support import (
     quickly,
     reference_data,
 )
+
+pytestmark = pytest.mark.usefixtures("no_workers")
 
 CHARTS = ["canon_g2_0304.CRW", "canon_s40_0105.CRW", "canon_550d_magiclantern_chart.dng"]
 
@@ -36,14 +37,13 @@ def test_the_gray_patch_comes_out_neutral(tmp_path, editor):
     # darktable does not open the Kodak's.
     names = [*CHARTS, "kodak_dc120_3917.KDC"] if editor == "rawtherapee" else CHARTS
     raws = [shutil.copyfile(labels.with_name(name), tmp_path / name) for name in names]
-    ccc("correct", *raws, "--sidecar", editor, "--estimates", labels)
+    quickly("correct", *raws, "--sidecar", editor, "--estimates", labels)
     pictures = in_rawtherapee(raws) if editor == "rawtherapee" else in_darktable(raws, MODERN)
     for name, picture in zip(names, pictures, strict=True):
         box = [float(rows[name][f"card_{side}"]) for side in ("left", "top", "right", "bottom")]
         assert degrees(patch(picture, box)) < 1, name
 
 
-@pytest.mark.usefixtures("no_workers")
 def test_a_balance_that_the_camera_baked_in_is_not_applied_twice(tmp_path):
     raw = reference_data("cases/makers/sony_a7m4_m_size.ARW")
     card = ("--reference", raw, "--card", ".48,.47,.52,.53", "-o", tmp_path)
@@ -64,7 +64,7 @@ def test_a_sidecar_that_darktable_wrote_is_rebalanced_and_keeps_its_look(tmp_pat
     ).stdout
     assert b"channelmixerrgb" in written
     sidecar.write_bytes(written)
-    ccc(
+    quickly(
         "correct", raw, "--sidecar", "darktable", "--overwrite", "--illuminant", as_option(TUNGSTEN)
     )
     (after,) = in_darktable([raw], MODERN)

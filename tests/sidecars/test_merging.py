@@ -34,7 +34,7 @@ def test_sidecars_go_beside_the_raw_or_under_the_output_and_spare_others(tmp_pat
     raw, sidecar = dng(tmp_path / "in/a.dng"), tmp_path / "in" / SIDECARS[editor]
     tiff(tmp_path / "in/scan.tif")
     before = raw.read_bytes()
-    ccc("correct", raw.parent, "--sidecar", editor, "-o", tmp_path / "out", "--series", "shoot")
+    quickly("correct", raw.parent, "--sidecar", editor, "-o", tmp_path / "out", "--series", "shoot")
     assert [path.name for path in (tmp_path / "out").iterdir()] == [sidecar.name]
     written, scan = quickly("correct", raw.parent, "--sidecar", editor)
     assert (written["output"], scan["status"]) == (str(sidecar), "skipped")
@@ -81,7 +81,7 @@ def test_rawtherapee_keeps_every_other_byte(tmp_path):
     profile.read(sidecar, "latin-1")
     assert profile["White Balance"]["Setting"] == "Custom"
     assert 3000 < int(profile["White Balance"]["Temperature"]) < 3400
-    ccc("correct", raw, "--sidecar", "rawtherapee", "-o", tmp_path / "out")
+    quickly("correct", raw, "--sidecar", "rawtherapee", "-o", tmp_path / "out")
     assert (tmp_path / "out/a.dng.pp3").read_bytes().endswith(tail)
 
 

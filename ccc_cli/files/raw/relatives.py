@@ -92,7 +92,14 @@ def typical_relative(make: str) -> tuple[str, Array] | None:
 
 
 def _predecessors(model: str) -> Iterator[str]:
-    """Count the last digit that is no zero down: ILCE-7M5 to ILCE-7M4, ILCE-6800 to ILCE-6700."""
+    """Count the generation, or the last digit that is no zero, down: ILCE-6800 to ILCE-6700."""
+    stem, _, numeral = model.rpartition(" ")
+    if numeral.lower() in _NUMERALS:
+        earlier = _NUMERALS[: _NUMERALS.index(numeral.lower())]
+        yield from (f"{stem} {each.upper()}" for each in reversed(earlier))
     if parts := re.fullmatch(r"(.*)([1-9])(0*)", model):
         for digit in range(int(parts[2]) - 1, 0, -1):
             yield f"{parts[1]}{digit}{parts[3]}"
+    # Nikon's newer names lack the space of those before: Z9_2 follows Z 9.
+    if parts := re.fullmatch(r"(NIKON Z)(\w+)_\d", model):
+        yield f"{parts[1]} {parts[2]}"

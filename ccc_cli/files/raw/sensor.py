@@ -1,8 +1,10 @@
 """From a sensor's counts to a small linear picture, without demosaicing."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ...core.arrays import Array, Mask
 from ...core.errors import CccError
@@ -137,24 +139,27 @@ def linear_pixels(
 
     The samples are used up.
     """
-    taps, colors = samples.taps, 1 + max(sites.color for sites in samples.sites)
-    shape = (samples.planes[0].shape[0] // taps, samples.planes[0].shape[1] // taps)
-    peak = np.zeros(shape, samples.planes[0].dtype)
-    for plane in samples.planes:
-        for y, x in np.ndindex(taps, taps):
-            np.maximum(peak, plane[y::taps, x::taps], out=peak)
+    taps, planes, colors = samples.taps, samples.planes, [sites.color for sites in samples.sites]
+    peak = _pooled(np.maximum, planes, taps, planes[0].dtype)
     if corrections:  # after the peaks: a corner that is lifted past white has not clipped
-        samples = replace(
-            samples, planes=list(map(corrections.shade, samples.planes, samples.sites))
-        )
-    sums, counts = np.zeros((colors, *shape), np.float32), np.zeros((colors, 1, 1), np.float32)
-    for plane, sites, black in zip(samples.planes, samples.sites, levels.black, strict=True):
-        for y, x in np.ndindex(taps, taps):
-            sums[sites.color] += plane[y::taps, x::taps]
-        sums[sites.color] -= taps * taps * black
-        counts[sites.color] += taps * taps
-    pixels = np.stack(list(sums / (np.maximum(counts, 1) * np.float32(levels.span))), axis=-1)
+        planes = list(map(corrections.shade, planes, samples.sites))
+    pixels = np.empty((*peak.shape, 1 + max(colors)), np.float32)
+    for color in set(colors):
+        own = [site for site, its_color in enumerate(colors) if its_color == color]
+        sums = _pooled(np.add, [planes[site] for site in own], taps, pixels.dtype)
+        sums -= np.float32(taps * taps * levels.black[own].sum())
+        pixels[..., color] = sums / np.float32(taps * taps * len(own) * levels.span)
     return pixels, peak < levels.black.max() + CLIP_FRACTION * levels.span * levels.ceiling
+
+
+def _pooled(combine: np.ufunc, planes: list[Array], taps: int, dtype: DTypeLike) -> Array:
+    """Combine the planes, and the taps of each pixel. Whole rows go first, as they are faster."""
+    first, *rest = (plane[y::taps] for plane in planes for y in range(taps))
+    rows = first.astype(dtype)
+    for lines in rest:
+        combine(rows, lines, out=rows)
+    pooled: Array = reduce(combine, (rows[:, x::taps] for x in range(taps)))
+    return pooled
 
 
 def refuse_black(pixels: Array, frame: Frame, baseline_exposure: float) -> None:

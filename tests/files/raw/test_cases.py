@@ -11,9 +11,12 @@ from tests.support import (
     degrees,
     linear_output,
     patch,
+    quickly,
     records,
     reference_data,
 )
+
+pytestmark = pytest.mark.usefixtures("no_workers")
 
 LIGHT = (0.5623, 1, 0.52)
 CARD = (0.48, 0.47, 0.52, 0.53)
@@ -51,7 +54,7 @@ def test_a_phones_five_gray_patches_are_equal(options):
 
 def test_the_card_may_lie_in_a_phones_corner():
     path = case("gainmap-phone/phone.dng")
-    (record,) = records("predict", path, "--reference", path, "--card", ".04,.06,.08,.1")
+    (record,) = quickly("predict", path, "--reference", path, "--card", ".04,.06,.08,.1")
     assert degrees(record["illuminant"], LIGHT) < 0.3
 
 
@@ -126,7 +129,7 @@ def test_each_makers_scene_has_its_light_and_its_red(found, name, shape, note):
 def test_a_light_means_the_same_in_sonys_m_size(tmp_path):
     light = as_option(1 / np.array([2488, 1024, 1588]))
     path = case("makers/sony_a7m4_m_size.ARW")
-    (record,) = records("correct", path, "-o", tmp_path, "--illuminant", light)
+    (record,) = quickly("correct", path, "-o", tmp_path, "--illuminant", light)
     assert degrees(patch(linear_output(record["output"]), CARD)) < 0.3
     assert record["kelvin"] == pytest.approx(5500, abs=30)
 

@@ -193,6 +193,8 @@ def test_a_body_that_libraw_supports_gets_no_note(tmp_path, make, model):
         (NIKON, "NIKON Z5_2", "relative", "Z 6_2"),
         (NIKON, "NIKON ZR", "relative", "Z6_3"),
         (NIKON, "NIKON Z 9_2", "prefix", "NIKON Z 9"),
+        (NIKON, "NIKON Z9_2", "relative", "NIKON Z 9"),
+        ("Canon", "Canon EOS 5D Mark V", "relative", "Canon EOS 5D Mark IV"),
         (NIKON, "NIKON Y", "relative", "Z 6_2"),
         ("FUJIFILM", "X-E5", "relative", "X-T5"),
         ("FUJIFILM", "X-T7", "relative", "X-T5"),
