@@ -18,16 +18,13 @@ MatrixSource = Literal["dng", "table", "prefix", "embedded", "relative", "given"
 
 @dataclass(frozen=True, eq=False)
 class Origin:
-    """What is known about a photo apart from its pixels."""
-
     metadata: Metadata
     rgb_space: str  # equal for two photos only if their RGB values can be compared
     color: CameraColor | None = None
     as_shot: Array | None = None  # the camera's own estimate of the light, unit norm
     is_raw: bool = False
     developed: bool = False  # no longer in a sensor's RGB
-    four_color: bool = False  # and so presented in linear sRGB
-    srgb_to_sensor: Array | None = None  # (4, 3), for a four-color sensor
+    srgb_to_sensor: Array | None = None  # (4, 3), for a four-color sensor, which is given in sRGB
     notes: tuple[str, ...] = ()
     # From white-balanced RGB to linear sRGB, for previews.
     to_srgb: Array = field(default_factory=lambda: np.eye(3))
@@ -41,6 +38,10 @@ class Origin:
     ceiling: float = 1.0  # where a sensor's pixels clip, with white at 1; may be infinite
     baseline_exposure: float = 0.0  # a DNG's, in stops; the pixels are without it
     development: Development | None = None  # of a gamma-encoded file: the way back to a sensor
+
+    @property
+    def four_color(self) -> bool:
+        return self.srgb_to_sensor is not None
 
     @property
     def sensor(self) -> Sensor:

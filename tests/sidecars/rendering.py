@@ -16,7 +16,10 @@ def _run(home, name, *arguments):
 def in_rawtherapee(raws):
     """The linear pictures of RAWs of distinct stems, each with its sidecar if it has one."""
     home = raws[0].parent / "rawtherapee"
-    _run(home, "rawtherapee-cli", "-o", home, "-Y", "-s", "-t", "-b16", "-q", "-c", *raws)
+    quick = raws[0].with_name("quick.pp3")
+    quick.write_text("[RAW Bayer]\nMethod=fast\n")
+    options = ("-o", home, "-Y", "-p", quick, "-s", "-t", "-b16", "-q")
+    _run(home, "rawtherapee-cli", *options, "-c", *raws)
     return [linear_output(home / f"{raw.stem}.tif") for raw in raws]
 
 

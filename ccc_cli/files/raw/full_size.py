@@ -135,6 +135,9 @@ def _demosaiced(
         del file, codes
         how = (options.demosaic, options.half_size, np.ones(3), FULL_SCALE)
         stack = libraw.interpolate(raw, None, *how)
+        if options.half_size and period > 2:  # LibRaw leaves colors out of the outer pixels
+            stack[:, [0, -1]] = stack[:, [1, -2]]
+            stack[[0, -1]] = stack[[1, -2]]
     else:
         step = 2 if options.half_size else 1
         stack = demosaic_any(codes, pattern)[::step, ::step]

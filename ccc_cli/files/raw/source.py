@@ -16,6 +16,7 @@ from . import sensor
 from .containers import inspect_container
 from .frame import Frame
 from .full_size import full_picture
+from .maker_color import doubts_about
 from .makers import read_with_libraw
 from .matrices import with_given_matrix
 
@@ -58,7 +59,9 @@ class RawSource:
     def render(self, illuminant: Array, exposure: float, options: RenderOptions) -> Rendering:
         """`illuminant` is (3,), or an upright map (rows, columns, 3)."""
         picture = full_picture(self._frame, self._levels, self._origin, illuminant, options)
-        return render(picture, illuminant, exposure, options)
+        rendering = render(picture, illuminant, exposure, options)
+        doubts = doubts_about(illuminant.reshape(-1, 3).mean(axis=0), self._origin)
+        return replace(rendering, notes=(*rendering.notes, *doubts))
 
 
 def _read(path: Path, options: ReadOptions) -> tuple[Frame, Origin]:

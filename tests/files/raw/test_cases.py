@@ -132,6 +132,9 @@ def test_a_light_means_the_same_in_sonys_m_size(tmp_path):
     (record,) = quickly("correct", path, "-o", tmp_path, "--illuminant", light)
     assert degrees(patch(linear_output(record["output"]), CARD)) < 0.3
     assert record["kelvin"] == pytest.approx(5500, abs=30)
+    assert record["message"] is None
+    (record,) = quickly("correct", path, "-o", tmp_path / "old", "--illuminant", "1,1,1")
+    assert "estimate it again" in record["message"]
 
 
 def test_a_real_makers_crop_and_an_undecodable_nef(found):

@@ -9,6 +9,7 @@ from ccc_cli.color.icc import profile_to_space
 from ccc_cli.color.spaces import XYZ_TO_SRGB
 from ccc_cli.develop.orientation import turn_upright
 from ccc_cli.files.raw.libraw import developed_counts
+from tests.files.raw.helpers import developed
 from tests.support import (
     CARD,
     DAYLIGHT,
@@ -65,6 +66,13 @@ def test_every_layout_gives_the_same_upright_balanced_picture(tmp_path):
         assert picture.shape[1] / picture.shape[0] == pytest.approx(1.5, abs=0.01), record
         assert degrees(patch(picture)) < 0.5, record
         assert patch(picture)[1] == pytest.approx(0.255, abs=0.01), record
+
+
+@pytest.mark.parametrize("shift", [0, 1, 2])
+def test_x_trans_at_half_size_is_even_to_its_borders(tmp_path, shift):
+    pattern = np.roll(camera.X_TRANS, (shift, shift), axis=(0, 1))
+    path = dng(tmp_path / "a.dng", np.full((521, 523, 3), 0.3), pattern=pattern)
+    np.testing.assert_allclose(developed(path, (1, 1, 1), half_size=True), 0.3, atol=0.002)
 
 
 def test_a_four_color_sensor_is_balanced(tmp_path):
