@@ -73,6 +73,14 @@ def demosaic(sites: Array, pattern: Array) -> Array:
     return colors.reshape(3, 2, 2, -1, width)
 
 
+def demosaic_deep(sites: Array, pattern: Array) -> Array:
+    """The same on fourth roots, so that a lamp's least error does not swamp the dark beside it."""
+    colors = demosaic(np.sqrt(np.sqrt(sites)), pattern).clip(0, np.inf)
+    colors *= colors
+    colors *= colors
+    return colors
+
+
 class _Line:
     """Green minus one color, along the rows or the columns in which the two alternate."""
 

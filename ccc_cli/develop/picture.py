@@ -62,6 +62,7 @@ class Picture:
     black: float | Array = 0.0
     ceiling: float = 1.0  # where it clips, in linear light with white at 1; may be infinite
     pattern: Array | None = None  # (2, 2) for a Bayer mosaic: 0 is red, 1 green, 2 blue
+    is_deep: bool = False  # it holds more than sixteen bits of range
     orientation: int = 1  # EXIF's
     to_srgb: Array = field(default_factory=lambda: np.eye(3))  # from a sensor's balanced RGB
     to_sensor: Array | None = None  # (4, 3) from linear sRGB, for a stack of four colors

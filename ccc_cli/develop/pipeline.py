@@ -16,7 +16,7 @@ from ..core.errors import CccError
 from ..core.sampling import Shape
 from . import blown
 from .decoding import Decoder, code_count, opacity
-from .demosaic import MARGIN, demosaic, merge_cells
+from .demosaic import MARGIN, demosaic, demosaic_deep, merge_cells
 from .destination import Destination
 from .encoding import Encoder, interleave, quantize
 from .gains import Light, balance_raster
@@ -91,7 +91,8 @@ class _SensorPath:
         sites = self._levels(around).reshape(around.plane_shape)
         if not self._destination.exact:
             blown.whiten_blown(sites, pattern, np.full((2, 2), self._light.ceiling))
-        return demosaic(sites[:, :, 1:-1], pattern), cells.widened(0, margin)
+        method = demosaic_deep if self._picture.is_deep else demosaic
+        return method(sites[:, :, 1:-1], pattern), cells.widened(0, margin)
 
 
 class _RasterPath:

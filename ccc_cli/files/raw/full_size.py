@@ -32,6 +32,7 @@ def full_picture(
         levels.black,
         levels.ceiling,
         frame.pattern,
+        is_deep=frame.is_deep,
         orientation=frame.orientation,
         to_srgb=origin.to_srgb,
         to_sensor=frame.srgb_to_sensor,
@@ -54,7 +55,7 @@ def full_picture(
     is_ours = options.demosaic == "auto" or options.half_size
     is_square = square_shape(frame.counts.shape[:2], frame.pixel_aspect) == frame.counts.shape[:2]
     if frame.pattern is not None and not (is_ours and is_square and _is_bayer(frame.pattern)):
-        picture = _demosaiced(picture, frame.pattern, balance, frame.is_deep, origin, options)
+        picture = _demosaiced(picture, frame.pattern, balance, origin, options)
     if is_square:
         return picture
     return replace(picture, pixels=_stretched(picture.pixels, frame.pixel_aspect))
@@ -103,12 +104,12 @@ def _demosaiced(
     picture: Picture,
     pattern: Array,
     balance: Light | None,
-    is_deep: bool,
     origin: Origin,
     options: RenderOptions,
 ) -> Picture:
     """All at once, from the corrected and balanced mosaic in sixteen bits."""
     mosaic, period, gains = picture.pixels, len(pattern), _relative_gains(balance, 3)
+    is_deep = picture.is_deep
     black = np.broadcast_to(picture.black, pattern.size).reshape(pattern.shape)
     planes = {
         site: mosaic[site[0] :: period, site[1] :: period] for site in np.ndindex(pattern.shape)

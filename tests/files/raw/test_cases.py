@@ -74,6 +74,13 @@ def test_float_data_is_smooth_ten_stops_under_the_lamp(found, demosaic):
     assert len(np.unique(picture[..., 1])) > 5000
 
 
+def test_a_lamp_ten_stops_over_its_surround_gets_no_colored_rim():
+    picture = developed(case("float-hdr/hdr.dng"), LIGHT, 2**10, space="camera")
+    around = picture[14:32, 94:113]
+    assert around.min(axis=-1).max() > 0.99
+    assert np.count_nonzero(np.ptp(around, axis=-1) > 0.5) < 16  # its corners
+
+
 def test_as_shot_balances_are_found():
     assert photo(case("as-shot-xy/xy.dng")).origin.as_shot == pytest.approx(
         (0.567, 0.773, 0.285), abs=0.001
