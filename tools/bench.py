@@ -17,7 +17,7 @@ from ccc_cli.core.views import make_views
 from ccc_cli.training.paper_recipes import PaperSettings, paper_layout
 
 from . import synthetic_camera as camera
-from .bench_inputs import FILES, ROOT, X_TRANS, camera_jpegs, labeled_set, photo, shoot
+from .bench_inputs import FILES, ROOT, camera_jpegs, labeled_set, photo, shoot
 from .bench_timing import Cost, time_call, time_commands
 from .doc_tables import publish
 
@@ -72,7 +72,7 @@ def _bayer_folder(work: Path) -> None:
 
 
 def _other_work(work: Path) -> None:
-    shoot(work / "xtrans", 1, pattern=X_TRANS)
+    shoot(work / "xtrans", 1, pattern=camera.X_TRANS)
     camera_jpegs(work / "24mp", work / "jpegs")
     mogrify = "mogrify -channel RGB -auto-level"
     contests = {  # the input, and the rival's name and command

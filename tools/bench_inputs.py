@@ -21,16 +21,6 @@ from . import synthetic_camera as camera
 ROOT = Path(__file__).parents[1]
 FILES = 8
 SCENE_SHAPE = (1000, 1500)  # 24 MP when enlarged four times
-X_TRANS = np.array(
-    [
-        [1, 1, 0, 1, 1, 2],
-        [1, 1, 2, 1, 1, 0],
-        [2, 0, 1, 0, 2, 1],
-        [1, 1, 2, 1, 1, 0],
-        [1, 1, 0, 1, 1, 2],
-        [0, 2, 1, 2, 0, 1],
-    ]
-)
 _DAYLIGHT_PRESET = camera.COLOR.illuminant(5500, 10)
 
 
