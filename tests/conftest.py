@@ -3,6 +3,7 @@ from hypothesis import HealthCheck, settings
 
 from ccc_cli.batch import pipeline
 from ccc_cli.batch.workers import attempt
+from ccc_cli.experiments import datasets
 from tests.support import LABELED, ccc
 
 settings.register_profile(
@@ -36,4 +37,5 @@ def no_workers(monkeypatch):
     def in_order(function, items, jobs):
         return (attempt(function, item) for item in items)
 
-    monkeypatch.setattr(pipeline, "run_in_order", in_order)
+    for module in (pipeline, datasets):
+        monkeypatch.setattr(module, "run_in_order", in_order)

@@ -10,13 +10,15 @@ from ..core.arrays import Array
 from ..core.chroma import angular_error, rgb_to_uv, unit, uv_to_rgb
 from ..core.confidence import WEAK
 from ..core.errors import CccError, FileError
+from ..core.mixed_light import TWO_LIGHTS, Examined, examine
 from ..core.model import Estimate, Model
 from ..core.reference import camera_key
+from ..files.drift_file import drift_network
 from ..files.origin import Origin
 from ..files.photo import Photo, ReadOptions
 from ..files.pictures import open_picture
 from ..files.regions import Box, card_illuminant
-from ..files.tables.estimates import SavedEstimate
+from ..files.tables.records import SavedEstimate
 from .workers import Failure, attempt
 
 # What a strength of zero balances a RAW for: a camera's daylight preset.
@@ -43,9 +45,9 @@ class Reference:
 Given = Estimate | Reference | SavedEstimate
 
 
-def estimate_photo(model: Model, photo: Photo, area: Box | None = None) -> Estimate:
+def estimate_photo(model: Model, photo: Photo, area: Box | None = None) -> Examined:
     pixels = photo.masked if area is None else photo.masked[area.slices(photo)]
-    return model.estimate(pixels, photo.origin.sensor)
+    return examine(model, drift_network(), pixels, photo.origin.sensor)
 
 
 def read_reference(
@@ -55,7 +57,9 @@ def read_reference(
         photo = open_picture(path, options).photo
         if card:
             return Reference(Estimate(card_illuminant(photo, card), 1.0), photo.origin)
-        return Reference(estimate_photo(model, photo, area), photo.origin)
+        found = estimate_photo(model, photo, area)
+        notes = tuple(note for note in found.notes if note != TWO_LIGHTS)
+        return Reference(Estimate(found.illuminant, found.confidence, notes), photo.origin)
 
     reference = attempt(read, path)
     if isinstance(reference, Failure):
@@ -93,7 +97,7 @@ def _resolve_saved(saved: SavedEstimate, origin: Origin) -> Estimate:
     lights = {name: light for name, light in forms.items() if light is not None}
     confidence = 1.0 if saved.confidence is None else saved.confidence
     if not lights:
-        return Estimate(_from_kelvin(saved, origin), confidence)
+        return Estimate(_from_kelvin(saved, origin), confidence, saved.notes)
     used, light = next(iter(lights.items()))
     stale = [name for name, other in lights.items() if angular_error(other, light) > _DISAGREEMENT]
     named = origin.color and origin.color.kelvin_tint(light)
@@ -101,7 +105,7 @@ def _resolve_saved(saved: SavedEstimate, origin: Origin) -> Estimate:
         tint_is_off = saved.tint is not None and abs(saved.tint - named[1]) > 1
         stale += ["kelvin and tint"] * (tint_is_off or abs(saved.kelvin / named[0] - 1) > 0.005)
     note = f"used the saved {used}, not its differing {' or '.join(stale)}; blank the unwanted ones"
-    return Estimate(light, confidence, (note,) if stale else ())
+    return Estimate(light, confidence, (*saved.notes, note) if stale else saved.notes)
 
 
 def is_a_light(kelvin: float, tint: float) -> bool:
@@ -141,12 +145,13 @@ def adjust(estimate: Estimate, origin: Origin, taste: Taste) -> Estimate:
         notes.append(f"{low}, but it has no as-shot balance: kept the weak estimate")
     elif confidence < WEAK:
         notes.append(f"weak estimate (confidence {confidence:.2f})")
-    if taste.strength != 1 or taste.warmth:
-        light = _to_taste(light, origin, taste)
-    return replace(estimate, illuminant=light, notes=tuple(notes))
+    return replace(estimate, illuminant=to_taste(light, origin, taste), notes=tuple(notes))
 
 
-def _to_taste(light: Array, origin: Origin, taste: Taste) -> Array:
+def to_taste(light: Array, origin: Origin, taste: Taste) -> Array:
+    """Apply strength and warmth to a light (3,), or to a map of it (rows, columns, 3)."""
+    if taste.strength == 1 and not taste.warmth:
+        return light
     # After a camera's matrix and curve, ratios between a file's channels are stretched.
     development = origin.development
     converted = development if development and development.has_matrix else None
@@ -155,7 +160,8 @@ def _to_taste(light: Array, origin: Origin, taste: Taste) -> Array:
     neutral = rgb_to_uv(daylight(origin))
     light = uv_to_rgb(neutral + taste.strength * (rgb_to_uv(light) - neutral))
     if taste.warmth and origin.color:
-        light = origin.color.warmed(light, taste.warmth)
+        overall = light.reshape(-1, 3).mean(axis=0)
+        light = unit(light * origin.color.warmed(overall, taste.warmth) / overall)
     elif taste.warmth:
         shift = SRGB_COLOR.warmed(np.ones(3), taste.warmth)
         light = unit(light * (converted.to_sensor @ shift if converted else shift))

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..core.errors import cause_of
@@ -35,6 +35,7 @@ class Input:
     below: Path = Path()  # its folder, relative to the folder that was given
     failure: str | None = None
     skip: str | None = None
+    is_stray: bool = False  # a JPEG or HEIC that was found among RAWs or TIFFs
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,8 @@ def find_inputs(paths: Iterable[Path], recursive: bool, output: Path | None = No
         own_outputs += len(everything) - len(pictures)
         hint = "" if recursive else " (-r looks in its subfolders too)"
         inputs += pictures or [Input(path, failure=f"no photos to balance here{hint}")]
+    if all(each.is_stray or each.skip or each.failure for each in inputs):
+        inputs = [replace(each, is_stray=False) for each in inputs]
     return Found(inputs, own_outputs)
 
 
@@ -91,7 +94,7 @@ def _walk(root: Path, below: Path, recursive: bool, seen: set[FileId | None]) ->
                 yield from _walk(root, below / path.name, recursive, seen)
         elif suffix in LOSSY_SUFFIXES:
             if name_key(path.stem) not in raws:
-                yield Input(path, below)
+                yield Input(path, below, is_stray=True)
         elif suffix in PICTURE_SUFFIXES:
             yield Input(path, below)
         elif suffix in UNREAD_FORMATS:

@@ -25,6 +25,8 @@ class Job:
     skip: str | None = None  # why it is left out
     finished: Finished | None = None
     replaces: bool = False  # whether an earlier output has to give way
+    is_presumed: bool = False  # whether that output has no stamp, and is its own by name and tags
+    is_stray: bool = False  # a JPEG or HEIC that was found among RAWs or TIFFs
     notes: tuple[str, ...] = ()
 
     @property
@@ -38,6 +40,10 @@ class Job:
 
     def failed(self, cause: str) -> "Job":
         return replace(self, failure=cause)
+
+    def unserved(self, cause: str) -> "Job":
+        """The light given for the batch cannot apply to it. For a stray, none was meant to."""
+        return replace(self, output=None, skip=cause) if self.is_stray else self.failed(cause)
 
     def left_out(self, reason: str) -> "Job":
         return replace(self, skip=reason)

@@ -50,6 +50,13 @@ def run_batch(
             yield _failed(task, result.cause, settings) if isinstance(result, Failure) else result
 
 
+def planned_records(
+    jobs: Sequence[Job], settings: Settings, given: Callable[[Path], Given] | None
+) -> list[Record]:
+    """What can be said of each job without reading its picture."""
+    return [_given_task(job, given, settings).stored_record(settings) for job in jobs]
+
+
 def _failed(task: Task, cause: str, settings: Settings) -> Record:
     """A finished output stays finished, even if this run could not have made it."""
     if task.job.finished:
@@ -61,10 +68,7 @@ def _given_task(job: Job, given: Callable[[Path], Given] | None, settings: Setti
     try:
         light = given(job.path) if given and job.is_member else None
     except CccError as error:
-        if not job.finished:
-            return Task(job.failed(str(error)))
-        stamp = job.finished.stamp  # with no light to compare, its own stands
-        return Task(job, stamp.balance if stamp else "")
+        return Task(job).unserved(str(error))
     key = settings.balance_key(light.estimate if isinstance(light, Reference) else light)
     return Task(job, key, light)
 

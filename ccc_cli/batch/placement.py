@@ -11,12 +11,12 @@ from pathlib import Path
 
 from ..core.errors import cause_of
 from ..files.fingerprint import source_fingerprint
-from ..files.metadata.read import read_metadata
 from ..files.occupant import Occupant, State, occupant_of
 from ..files.tables.text import name_key
 from .inputs import file_id
 from .job import EXISTS, Finished, Job
 from .naming import families_of, spare_stems, stems_by_path, tagged_stem
+from .unstamped import tags_agree
 
 _EDITED = "the output exists, and was edited since ccc wrote it"
 _UNSTAMPED = (
@@ -110,7 +110,7 @@ class Placement:
         return [
             path
             for path in map(job.output.with_stem, stems)
-            if path in found and (found[path] is State.BROKEN or _tags_agree(path, job.path))
+            if path in found and (found[path] is State.BROKEN or tags_agree(path, job.path))
         ]
 
     def _adopt(self, job: Job, paths: Iterable[Path]) -> Job | None:
@@ -156,9 +156,7 @@ def confirm(job: Job, fingerprint: str, overwrite: bool) -> Job:
         if occupant.stamp:
             is_own = _is_own(occupant, fingerprint, overwrite)
         else:
-            is_own = occupant.state is State.BROKEN or (
-                occupant.state is State.WHOLE and job.replaces
-            )
+            is_own = occupant.state in (State.BROKEN, State.WHOLE if job.is_presumed else None)
         if is_own:
             return _with_own(job, job.output, occupant, overwrite)
         job = _renamed(job, next(spares), job.output, occupant)
@@ -173,6 +171,7 @@ def _is_own(occupant: Occupant, fingerprint: str, overwrite: bool) -> bool:
 
 
 def _with_own(job: Job, path: Path, occupant: Occupant, overwrite: bool) -> Job:
+    job = replace(job, is_presumed=occupant == Occupant(State.WHOLE))
     if overwrite or occupant.state is State.BROKEN:
         return replace(job, output=path, replaces=True)
     stamp, is_edited = occupant.stamp, occupant.state is State.EDITED
@@ -183,7 +182,7 @@ def _with_own(job: Job, path: Path, occupant: Occupant, overwrite: bool) -> Job:
 def _renamed(job: Job, path: Path, taken: Path, occupant: Occupant | None) -> Job:
     why = _WHY_TAKEN.get(occupant.state if occupant else None, "is another picture's")
     note = f"{taken.name} {why}, so this one is {path.name}"
-    return replace(job, output=path, replaces=False, notes=(note,))
+    return replace(job, output=path, replaces=False, is_presumed=False, notes=(note,))
 
 
 def _families_in(folder: Path) -> dict[str, list[Path]]:
@@ -193,13 +192,3 @@ def _families_in(folder: Path) -> dict[str, list[Path]]:
             for key in families_of(Path(name)):
                 families[key].append(folder / name)
     return families
-
-
-def _tags_agree(output: Path, source: Path) -> bool:
-    """Whether the output's camera and time, where it has them, are the source's."""
-    ours, theirs = read_metadata(output), read_metadata(source)
-    if ours.text("DateTimeOriginal") not in ("", theirs.text("DateTimeOriginal")):
-        return False
-    # A DNG that names no maker is known by a tag of its own, which only the RAW reader sees.
-    is_unnamed_dng = theirs.camera is None and source.suffix.lower() == ".dng"
-    return is_unnamed_dng or ours.camera in (None, theirs.camera)

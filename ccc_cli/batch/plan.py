@@ -23,7 +23,8 @@ _BEHIND = "the sidecar beside the RAW has newer edits; --overwrite brings them o
 
 def plan_estimates(inputs: Iterable[Input]) -> list[Job]:
     return [
-        Job(each.path, failure=each.failure or _obstacle(each), skip=each.skip) for each in inputs
+        Job(each.path, None, each.failure or _obstacle(each), each.skip, is_stray=each.is_stray)
+        for each in inputs
     ]
 
 

@@ -4,15 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
-
 from ..core.arrays import Array
-from ..core.errors import FileError
-from ..core.model import Estimate
-from ..develop.gains import auto_exposure
+from ..core.errors import CccError, FileError
+from ..core.mixed_light import Examined
+from ..files.brightness import brightening
 from ..files.fingerprint import source_fingerprint
 from ..files.origin import Origin
-from ..files.photo import Photo, Source
+from ..files.photo import Source
 from ..files.pictures import open_picture, write_picture
 from ..files.safe_write import whole_file
 from ..files.stamp import seal
@@ -21,11 +19,13 @@ from ..sidecars import editor_named, write_sidecar
 from .balance import Given, adjust, estimate_photo, resolve
 from .claims import claim
 from .job import Job
+from .mapping import mapped_estimate
 from .placement import confirm
 from .plan import confirm_sidecar
-from .records import describe, recall, stamp_for, with_notes
+from .records import describe, kelvin_and_tint, recall, stamp_for, with_notes
 from .series import Frame
 from .settings import Settings
+from .unstamped import shows_another_scene
 
 _MOST_ATTEMPTS = 3
 
@@ -50,6 +50,13 @@ class Task:
         is_rendered = settings.render is not None and self.job.is_due
         return self.frame is None or is_rendered or settings.preview_side is not None
 
+    def unserved(self, cause: str) -> "Task":
+        """A finished output stays finished, with its own light."""
+        if not self.job.finished:
+            return Task(self.job.unserved(cause))
+        stamp = self.job.finished.stamp
+        return Task(self.job, stamp.balance if stamp else "")
+
     def stored_record(self, settings: Settings) -> Record:
         if self.job.finished and self.job.is_member:
             return recall(self.job, settings.picture_options(self.job.output))
@@ -64,6 +71,9 @@ def measure(settings: Settings, path: Path) -> Frame:
 def process(settings: Settings, task: Task, *, wait: bool = False) -> Record | None:
     """None if another run is making this output right now, unless told to wait for it."""
     job, fingerprint = task.job, source_fingerprint(task.job.path)
+    if job.output and job.is_presumed and shows_another_scene(job.output, job.path, settings.read):
+        job = replace(job, finished=None, is_presumed=False)
+        task = replace(task, job=job)
     if job.output is None or job.finished:
         return _work(settings, task, fingerprint)
     with claim(job.output, wait=wait) as is_ours:
@@ -97,27 +107,33 @@ def _work(settings: Settings, task: Task, fingerprint: str) -> Record:
         assert frame
         origin = frame.origin
     if task.given:
-        found = resolve(task.given, origin)
+        try:
+            found = resolve(task.given, origin)
+        except CccError as error:
+            return task.unserved(str(error)).stored_record(settings)
     else:
         assert source
         found = estimate_photo(settings.model, source.photo, settings.area)
-    record = describe(job, origin, adjust(found, origin, settings.taste))
-    own = frame and origin.color and origin.color.kelvin_tint(frame.estimate.illuminant)
-    record = replace(
-        record, fingerprint=fingerprint, run=task.run, own_kelvin=own[0] if own else None
-    )
+    if settings.mixed_light and source and isinstance(found, Examined):
+        estimate, light_map = mapped_estimate(settings, source, found)
+    else:
+        estimate, light_map = adjust(found, origin, settings.taste), None
+    record = describe(job, origin, estimate, frame.estimate if frame else found)
+    record = replace(record, fingerprint=fingerprint, run=task.run)
+    if light_map is not None:
+        record = replace(record, mixed_light=True, is_mapped=True)
     if job.finished:
         record = _as_it_was_made(settings, task, origin, record)
     if source and settings.preview_side:
         record = _with_preview(settings, source, job, record)
-    return record if job.finished else _write(settings, task, source, origin, record)
+    return record if job.finished else _write(settings, task, source, origin, record, light_map)
 
 
 def _as_it_was_made(settings: Settings, task: Task, origin: Origin, today: Record) -> Record:
     record = recall(task.job, settings.picture_options(task.job.output), today)
     assert record.illuminant is not None
-    named = describe(task.job, origin, Estimate(record.illuminant, 1.0))
-    return replace(record, kelvin=named.kelvin, tint=named.tint)
+    kelvin, tint = kelvin_and_tint(origin, record.illuminant)
+    return replace(record, kelvin=kelvin, tint=tint)
 
 
 def _with_preview(settings: Settings, source: Source, job: Job, record: Record) -> Record:
@@ -126,12 +142,19 @@ def _with_preview(settings: Settings, source: Source, job: Job, record: Record) 
     assert settings.preview_side
     assert record.illuminant is not None
     photo = source.photo_at(settings.preview_side)
-    preview = make_preview(photo, record.illuminant, settings.render_for(job.output))
+    preview = make_preview(
+        photo, record.illuminant, settings.render_for(job.output), settings.preview_side
+    )
     return replace(record, preview=preview)
 
 
 def _write(
-    settings: Settings, task: Task, source: Source | None, origin: Origin, record: Record
+    settings: Settings,
+    task: Task,
+    source: Source | None,
+    origin: Origin,
+    record: Record,
+    light_map: Array | None,
 ) -> Record:
     job, light = task.job, record.illuminant
     assert light is not None
@@ -155,8 +178,8 @@ def _write(
             assert source
             exposure = 2**options.exposure
             if options.auto_bright:
-                exposure *= _auto_exposure(source.photo, light)
-            rendering = source.render(light, exposure, options)
+                exposure *= brightening(source.photo, light)
+            rendering = source.render(light if light_map is None else light_map, exposure, options)
             blank = stamp(rendering.notes)
             notes = rendering.notes + write_picture(
                 stream, rendering, origin.metadata, options, blank
@@ -168,11 +191,3 @@ def _write(
             write_dng_copy(stream, job.path, light, origin, blank)
         seal(stream, blank)
     return with_notes(record, [*notes, *job.notes])
-
-
-def _auto_exposure(photo: Photo, light: Array) -> float:
-    if photo.finish is None:
-        return auto_exposure(photo.pixels, light)
-    scene = photo.finish.undo_curve(np.moveaxis(photo.pixels, -1, 0).copy())
-    balanced = photo.finish.balance(scene, light.reshape(3, 1, 1), 1.0)
-    return auto_exposure(np.moveaxis(balanced, 0, -1), np.ones(3))

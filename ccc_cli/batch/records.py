@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ..core.arrays import Array
 from ..core.chroma import angular_error
+from ..core.mixed_light import Examined
 from ..core.model import Estimate
 from ..files.origin import Origin
 from ..files.stamp import Facts, Stamp
@@ -16,8 +18,10 @@ from .job import EXISTS, Job
 _SAME_LIGHT = 0.05  # degrees; more than the rounding of saved estimates
 
 
-def describe(job: Job, origin: Origin, estimate: Estimate) -> Record:
-    named = origin.color and origin.color.kelvin_tint(estimate.illuminant)
+def describe(job: Job, origin: Origin, estimate: Estimate, own: Estimate) -> Record:
+    """`estimate` is what is applied, and `own` what the picture alone gave, before any series."""
+    kelvin, tint = kelvin_and_tint(origin, estimate.illuminant)
+    drift = own.drift if isinstance(own, Examined) else None
     return Record(
         file=str(job.path),
         status="ok",
@@ -25,11 +29,18 @@ def describe(job: Job, origin: Origin, estimate: Estimate) -> Record:
         message=_joined([*origin.notes, *estimate.notes]),
         camera=origin.metadata.camera,
         illuminant=estimate.illuminant,
-        kelvin=float(named[0]) if named else None,
-        tint=float(named[1]) if named else None,
+        kelvin=kelvin,
+        tint=tint,
         confidence=float(estimate.confidence),
+        mixed_light=drift.is_mixed if drift else None,
         taken=origin.metadata.taken,
+        own_kelvin=kelvin_and_tint(origin, own.illuminant)[0],
     )
+
+
+def kelvin_and_tint(origin: Origin, light: Array) -> tuple[float, float] | tuple[None, None]:
+    named = origin.color.kelvin_tint(light) if origin.color else None
+    return (float(named[0]), float(named[1])) if named else (None, None)
 
 
 def with_notes(record: Record, notes: Iterable[str]) -> Record:
@@ -76,6 +87,7 @@ def recall(job: Job, options: Mapping[str, Any], today: Record | None = None) ->
         confidence=stamp.confidence,
         mixed_light=stamp.mixed_light,
         fingerprint=stamp.source,
+        is_mapped=bool(stamp.mixed_light and stamp.options.get("mixed_light")),
         is_outdated=bool(differences),
         is_routine=job.finished.message == EXISTS and not differences,
     )

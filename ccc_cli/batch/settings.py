@@ -31,6 +31,7 @@ class Settings:
     taste: Taste = field(default_factory=Taste)
     area: Box | None = None
     render: RenderOptions | None = None
+    mixed_light: bool = False
     editor: str | None = None
     overwrite: bool = False
     preview_side: int | None = None  # for the report
@@ -47,7 +48,7 @@ class Settings:
         if render is None:
             return {}
         render = replace(render, space=None if render.space == "srgb" else render.space)
-        return {
+        shaping = {
             each.name: value if isinstance(value, str | int | float) else digest(value)
             for options in (render, self.read)
             for each in fields(options)
@@ -55,6 +56,7 @@ class Settings:
             and each.name not in ("file_type", "side")
             and _ONLY_FOR.get(each.name, render.file_type) == render.file_type
         }
+        return shaping | ({"mixed_light": True} if self.mixed_light else {})
 
     def balance_key(self, *more: object) -> str:
         """Equal for two runs that are sure to give one source the same light."""

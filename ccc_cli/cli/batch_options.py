@@ -42,7 +42,7 @@ def _illuminant(text: str) -> "Given":
     from ..batch.balance import is_a_light
     from ..core.model import Estimate
     from ..files.tables.delimited import checked_light
-    from ..files.tables.estimates import SavedEstimate
+    from ..files.tables.records import SavedEstimate
 
     if kelvin := re.fullmatch(r"(\d+) ?[kK](?:,(.+))?", text):
         temperature, tint = float(kelvin[1]), _numbers(kelvin[2] or "0", 1)[0]

@@ -13,7 +13,7 @@ import click
 from ..batch.balance import Given, Taste, read_reference
 from ..batch.inputs import Input, find_inputs
 from ..batch.job import Job
-from ..batch.pipeline import run_batch
+from ..batch.pipeline import planned_records, run_batch
 from ..batch.plan import check_folders, refuse_to_replace
 from ..batch.resources import default_jobs
 from ..batch.series import SeriesOptions
@@ -32,7 +32,7 @@ from ..files.tables.path_list import read_path_list
 from . import options
 from .apply_command import apply_command
 from .messages import progress, say
-from .print_records import RecordPrinter, print_plan
+from .print_records import RecordPrinter
 
 _MOST_AREA_ZOOM = 4
 
@@ -84,9 +84,15 @@ class Batch:
 
     def inputs(self, output: Path | None = None) -> list[Input]:
         found = find_inputs(self._all_paths, self.recursive, output)
-        if found.own_outputs and self.output_format == "table":
+        if found.own_outputs:
             say(f"passed over {found.own_outputs} of ccc's own outputs; name one to use it")
-        return found.inputs
+        # These are in one kind of file's own units, and would ruin a JPEG that lies among them.
+        names = ["black_level", "white_level", "encoding", "matrix"]
+        names += ["illuminant"] * isinstance(self.illuminant, Estimate)
+        if not (given := next(filter(options.is_given, names), None)):
+            return found.inputs
+        reason = f"--{given.replace('_', '-')} is taken to be for the other pictures; name this one"
+        return [replace(each, skip=reason) if each.is_stray else each for each in found.inputs]
 
     def settings(
         self,
@@ -120,17 +126,20 @@ class Batch:
     ) -> int:
         """Do the jobs, print their records, and return the exit status."""
         self._check(jobs)
-        saved = SavedEstimates(self.estimates) if self.estimates else None
+        saved = SavedEstimates(self.estimates).find if self.estimates else None
+        printer = RecordPrinter(self.output_format, with_output, jobs)
         if dry_run:
-            return print_plan(jobs, settings, self.output_format)
-        given = saved.find if saved else self._one_light(settings)
+            for record in planned_records(jobs, settings, saved):
+                printer.print(record)
+            say("dry run: no picture was read, and nothing was written")
+            return printer.finish()
+        given = saved or self._one_light(settings)
         if self.report:
             from ..report.review.preview import preview_side
 
             settings = replace(settings, preview_side=preview_side(len(jobs)))
         series = SeriesOptions(self.series, self.gap, self.window) if self.series else None
         workers = self.jobs or default_jobs([job.path for job in jobs])
-        printer = RecordPrinter(self.output_format, with_output, jobs)
         kept = []
         cameras = set()
         with contextlib.closing(

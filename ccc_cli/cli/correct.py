@@ -1,6 +1,6 @@
 """ccc correct"""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -46,6 +46,9 @@ _picture_options = section(
         metavar="S",
         help="For RAWs: srgb (default), adobe, prophoto, linear, camera.",
     ),
+    click.option(
+        "--mixed-light", is_flag=True, help="Under two lights, balance each part for its own."
+    ),
     click.option("--exact", is_flag=True, help="Write exactly I / L, as linear float TIFF."),
     click.option(
         "--exposure",
@@ -86,7 +89,12 @@ _picture_options = section(
 @shared.input_options
 @shared.run_options
 def correct(
-    output: Path | None, sidecar: str | None, overwrite: bool, dry_run: bool, **values: Any
+    output: Path | None,
+    sidecar: str | None,
+    overwrite: bool,
+    dry_run: bool,
+    mixed_light: bool,
+    **values: Any,
 ) -> int:
     """White-balance each RAW, TIFF, PNG, JPEG or HEIC in PATH, a file or a folder.
 
@@ -107,15 +115,17 @@ def correct(
     for name in picture:
         exclusive("sidecar", name)
     del picture["file_type"]  # each output's name gives it
-    picture.update({"look": values.pop("look")} if "look" in values else {})
     render, batch = RenderOptions(**picture), Batch(**values)
     _check_picture_options(file_type, render.space, render.exact, list(picture))
     _check_output(output)
+    if mixed_light:
+        _check_mixed_light(file_type)
     if sidecar:
         settings = batch.settings(editor=sidecar, overwrite=overwrite)
         jobs = plan.plan_sidecars(batch.inputs(output), output, editor_named(sidecar), overwrite)
     elif output:
         settings = batch.settings(None if file_type == "dng" else render, overwrite=overwrite)
+        settings = replace(settings, mixed_light=mixed_light)
         file_type = "tiff" if render.exact else file_type
         jobs = plan.plan_pictures(
             batch.inputs(output), output, file_type, overwrite, batch.other_inputs
@@ -123,6 +133,16 @@ def correct(
     else:
         raise click.UsageError("Give -o DIR, or --sidecar EDITOR.")
     return batch.run(jobs, settings, with_output=True, dry_run=dry_run)
+
+
+def _check_mixed_light(file_type: str | None) -> None:
+    single = ("sidecar", "series", "reference", "estimates", "illuminant", "area")
+    given = [f"--{name}" for name in single if is_given(name)]
+    if given or file_type == "dng":
+        raise click.UsageError(
+            f"{given[0] if given else '--type dng'} gives a picture one light, "
+            "so it cannot carry the map that --mixed-light makes."
+        )
 
 
 def _check_output(output: Path | None) -> None:

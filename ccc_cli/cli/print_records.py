@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..batch.job import Job
-from ..batch.process import Task
-from ..batch.settings import Settings
 from ..files.tables.delimited import csv_line
 from ..report.results import Record
 from .messages import emit, say
@@ -76,11 +74,3 @@ def _flatten(values: dict[str, Any]) -> dict[str, Any]:
         else:
             flat[key] = value
     return flat
-
-
-def print_plan(jobs: Sequence[Job], settings: Settings, output_format: str) -> int:
-    printer = RecordPrinter(output_format, True, jobs)
-    for job in jobs:
-        printer.print(Task(job).stored_record(settings))
-    say("dry run: no picture was read, and nothing was written")
-    return printer.finish()

@@ -29,6 +29,7 @@ class Record:
     is_routine: bool = False  # finished earlier, just as this run would have made it
     is_outdated: bool = False  # finished earlier, but differently
     # For reports.
+    is_mapped: bool = False  # divided by a light for each pixel, of which this is the dominant
     fingerprint: str | None = None  # of the source
     run: int | None = None  # of a series
     taken: float | None = None

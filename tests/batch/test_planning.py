@@ -5,7 +5,7 @@ from pathlib import Path
 import imagecodecs
 import pytest
 
-from tests.support import ccc, dng, lit, quantized, quickly, records, tiff
+from tests.support import ccc, degrees, dng, lit, quantized, quickly, records, reference_data, tiff
 
 
 def listing(folder):
@@ -126,6 +126,50 @@ def test_jpegs_stay_jpegs_and_only_a_raws_twin_is_passed_over(tmp_path):
     for status in ("ok", "skipped"):
         (record,) = quickly("correct", tmp_path / "b.jpg", "-o", tmp_path)
         assert (record["status"], record["output"]) == (status, str(tmp_path / "b_jpg.jpg"))
+
+
+@pytest.mark.usefixtures("no_workers")
+@pytest.mark.parametrize(
+    "options",
+    [
+        "--illuminant 3200K",
+        "--illuminant .6,1,.4",
+        "--reference a.dng",
+        "--estimates saved.csv",
+        "--black-level 512",
+    ],
+)
+def test_a_jpeg_among_raws_is_spared_what_is_meant_for_them(tmp_path, monkeypatch, options):
+    monkeypatch.chdir(tmp_path)
+    dng(tmp_path / "a.dng")
+    Path("b.jpg").write_bytes(imagecodecs.jpeg8_encode(quantized(lit() ** 0.45, 8)))
+    Path("saved.csv").write_text("file,r,g,b\na.dng,.6,1,.4\n")
+    found = quickly("correct", ".", "-o", "out", *options.split())
+    assert [(r["status"], r["output"]) for r in found] == [("ok", "out/a.tif"), ("skipped", None)]
+    (named,) = quickly("correct", "b.jpg", "-o", "out", *options.split(), status=None)
+    assert named["status"] == ("ok" if "," in options else "failed")
+
+
+@pytest.mark.usefixtures("no_workers")
+def test_a_dry_run_names_pictures_without_a_saved_estimate(tmp_path):
+    dng(tmp_path / "a.dng"), dng(tmp_path / "b.dng")
+    (tmp_path / "saved.csv").write_text("file,r,g,b\na.dng,.6,1,.4\n")
+    options = ("-o", tmp_path / "out", "--estimates", tmp_path / "saved.csv", "--dry-run")
+    assert [r["status"] for r in quickly("correct", tmp_path, *options, status=1)] == [
+        "ok",
+        "failed",
+    ]
+
+
+@pytest.mark.usefixtures("no_workers")
+def test_an_area_leaves_a_scans_surround_out():
+    scans = reference_data("cases/scan-border")
+    (bare,), (whole,) = (quickly("predict", scans / name) for name in ("bare.tif", "panel.tif"))
+    assert degrees(whole["illuminant"], bare["illuminant"]) > 2
+    for record in quickly(
+        "predict", scans / "panel.tif", scans / "dark.tif", "--area", ".15,.15,.85,.85"
+    ):
+        assert degrees(record["illuminant"], bare["illuminant"]) < 0.5
 
 
 @pytest.mark.usefixtures("no_workers")

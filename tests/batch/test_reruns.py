@@ -217,6 +217,16 @@ def test_outputs_of_the_first_release_resume_and_can_be_redone(file_type):
     assert Path(name).read_bytes() == new != old
 
 
+@pytest.mark.parametrize("options", [(), ("--overwrite",)])
+def test_an_undated_picture_of_the_first_release_is_known_by_its_scene(options):
+    shutil.copytree(RELEASE_1, ".", dirs_exist_ok=True)
+    old = Path("out/a.tif").read_bytes()
+    dng(Path("card2/a.dng"), lit(name="village", shape=(32, 48)))
+    ((status, name),) = correct("card2", "-o", "out", *options)
+    assert (status, Path("out/a.tif").read_bytes()) == ("ok", old)
+    assert correct("card2", "-o", "out") == [("skipped", name)]
+
+
 def test_own_outputs_in_an_input_folder_are_not_input():
     shutil.copytree(RELEASE_1, "shoot")
     source = ["shoot/photos/a.dng"]

@@ -75,7 +75,7 @@ def _photo(record: Record, root: Path) -> dict[str, Any]:
         "confidence": record.confidence,
         "isWeak": record.confidence is not None and bool(record.confidence < WEAK),
         "hasTwoLights": bool(record.mixed_light),
-        "isMapped": getattr(record, "is_mapped", False),
+        "isMapped": record.is_mapped,
         "taken": record.taken,
         "ownKelvin": record.own_kelvin,
         **record.preview.facts,
