@@ -6,13 +6,15 @@ import pytest
 
 import ccc_cli
 from ccc_cli.color.spaces import SRGB
-from tests.support import PHOTOS, ROOT, TUNGSTEN, degrees, lit, patch, png, quantized, records
+from tests.support import PHOTOS, ROOT, TUNGSTEN, degrees, lit, patch, png, quantized, quickly
 from tools.synthetic_camera import MATRIX
+
+pytestmark = pytest.mark.usefixtures("no_workers")
 
 
 def test_a_file_gets_the_commands_estimate():
     path = PHOTOS / "village_shade.dng"
-    found, (record,) = ccc_cli.estimate(path, ccc_cli.load_model()), records("predict", path)
+    found, (record,) = ccc_cli.estimate(path, ccc_cli.load_model()), quickly("predict", path)
     assert found.illuminant == pytest.approx(record["illuminant"], abs=1e-5)
     assert found.multipliers == pytest.approx(record["multipliers"], abs=1e-4)
     assert found.kelvin == pytest.approx(record["kelvin"], abs=1)
@@ -89,7 +91,7 @@ def test_an_srgb_array_is_treated_as_its_file_is(tmp_path):
     pixels.flags.writeable = False
     path = png(tmp_path / "a.png", pixels)
     (tmp_path / "b.jpg").write_bytes(imagecodecs.jpeg8_encode(pixels, 95))
-    record, jpeg = records(
+    record, jpeg = quickly(
         "correct", path, tmp_path / "b.jpg", "-o", tmp_path / "out", "--type=png"
     )
     assert degrees(ccc_cli.estimate(tmp_path / "b.jpg").illuminant, jpeg["illuminant"]) < 0.01

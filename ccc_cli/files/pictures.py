@@ -19,7 +19,7 @@ from .kinds import (
 )
 from .metadata.boxes import is_heic
 from .metadata.inherit import inherit
-from .metadata.read import SOFTWARE, Metadata, read_metadata
+from .metadata.read import Metadata, read_metadata
 from .photo import ReadOptions, Source
 from .raster.source import RasterSource
 from .raster.stored import Stored, alpha_channel
@@ -137,6 +137,6 @@ def write_picture(
 
 def made_by_ccc(path: Path) -> bool:
     try:
-        return path.is_file() and read_metadata(path).text("Software") == SOFTWARE
+        return path.is_file() and read_metadata(path).is_from_ccc
     except (OSError, ValueError):
         return False

@@ -10,7 +10,9 @@ from ccc_cli.color.difference import ciede2000, linear_srgb_to_lab
 from ccc_cli.color.icc import space_to_profile
 from ccc_cli.color.spaces import ADOBE, SRGB
 from ccc_cli.core.chroma import angular_error
-from tests.support import LABELED, ccc, lit, png, quantized, records, tiff
+from tests.support import LABELED, ccc, lit, png, quantized, quickly, tiff
+
+pytestmark = pytest.mark.usefixtures("no_workers")
 
 
 @pytest.fixture(scope="module")
@@ -37,13 +39,13 @@ def distances(path, right):
     return ciede2000(*labs).mean(), angular_error(first[counts], second[counts]).mean()
 
 
-def test_pairs_measure_what_correct_writes(pairs, tmp_path):
+def test_pairs_measure_what_correct_writes(evaluate, pairs, tmp_path):
     outputs = ["--errors", tmp_path / "errors.csv", "--report", tmp_path / "page.html"]
-    result = ccc("evaluate", pairs, "--format", "json", *outputs, status=1)
+    result = evaluate(pairs, "--format", "json", *outputs, status=1)
     assert "line 4: small.png: it has 119×80 pixels, and right.png has 120×80" in result.stderr
     assert "line 5: there is no picture 'gone'" in result.stderr
     warm, adobe = csv.DictReader((tmp_path / "errors.csv").read_text().splitlines())
-    (record,) = records("correct", warm["file"], "-o", tmp_path, "--type", "png")
+    (record,) = quickly("correct", warm["file"], "-o", tmp_path, "--type", "png")
     for method, path in (("ccc", record["output"]), ("uncorrected", warm["file"])):
         found = [float(warm[f"{method}_{measure}"]) for measure in ("ciede2000", "angle")]
         assert found == pytest.approx(distances(path, warm["right"]), abs=0.01)

@@ -8,7 +8,9 @@ import tifffile
 
 from ccc_cli.color.spaces import SRGB
 from ccc_cli.files.metadata.exif import append_tags
-from tests.support import TUNGSTEN, as_option, dng, exiftool, patch, program, records, tiff
+from tests.support import TUNGSTEN, as_option, dng, exiftool, patch, program, quickly, tiff
+
+pytestmark = pytest.mark.usefixtures("no_workers")
 
 TAGS = {
     "Make": "Synthetic",
@@ -42,7 +44,7 @@ def originals(tmp_path_factory):
     "options", [("tiff",), ("tiff", "--compress"), ("png",), ("jpeg", "--quality", 90)]
 )
 def test_outputs_carry_metadata_and_a_profile(originals, tmp_path, options):
-    raw, scan = records("correct", originals, "-o", tmp_path, *KNOWN, "--type", *options)
+    raw, scan = quickly("correct", originals, "-o", tmp_path, *KNOWN, "--type", *options)
     for record in (raw, scan):
         found = exiftool(record["output"])
         assert {name: found.get(name) for name in TAGS} == TAGS
@@ -67,7 +69,7 @@ def test_outputs_carry_metadata_and_a_profile(originals, tmp_path, options):
 def test_metadata_can_be_stripped(originals, tmp_path, file_type):
     options = ("--type", file_type, "--strip-metadata")
     found = exiftool(
-        records("correct", originals / "raw.dng", "-o", tmp_path, *options)[0]["output"]
+        quickly("correct", originals / "raw.dng", "-o", tmp_path, *options)[0]["output"]
     )
     assert not TAGS.keys() & found.keys()
     assert found["ProfileDescription"] == "sRGB"
@@ -79,7 +81,7 @@ def test_bigtiff_metadata_is_written_and_read(tmp_path):
     with open(path, "r+b") as stream:
         append_tags(stream, {"Model": "Big", "FNumber": (28, 10), "GPSAltitude": (12, 1)})
     assert np.array_equal(tifffile.imread(path), before)
-    (record,) = records("correct", path, "-o", tmp_path / "out")
+    (record,) = quickly("correct", path, "-o", tmp_path / "out")
     assert exiftool(path)["FNumber"] == 2.8
     found = exiftool(record["output"])
     assert (found["Model"], found["FNumber"], found["GPSAltitude"]) == ("Big", 2.8, 12)

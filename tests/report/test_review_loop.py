@@ -9,6 +9,7 @@ from selenium.webdriver import Keys
 
 from ccc_cli.color.spaces import SRGB
 from ccc_cli.files.model_file import load_model
+from ccc_cli.report.review.preview import preview_side
 from tests.report import charts
 from tests.support import degrees, dng, linear_output, lit, quickly, reference_data
 
@@ -71,6 +72,19 @@ def test_a_four_color_sensor_is_previewed_as_it_is_written(browser, tmp_path):
     browser.press(Keys.ENTER)
     preview = charts.patch_colors(browser.shown())
     assert np.abs(written_patches(record["output"]) - preview).mean() < 2
+
+
+def test_a_large_page_is_smaller_and_shows_the_same(browser, tmp_path, monkeypatch):
+    photo, sizes, shown = dng(tmp_path / "a.dng", charts.chart()), [], []
+    for side in (preview_side(1), preview_side(1000)):
+        monkeypatch.setattr("ccc_cli.report.review.preview.preview_side", lambda _, side=side: side)
+        quickly("predict", photo, "--report", tmp_path / f"{side}.html")
+        browser.open(tmp_path / f"{side}.html")
+        browser.press(Keys.ENTER)
+        shown.append(charts.patch_colors(browser.shown()))
+        sizes.append(browser.run("return embedded('picture', photos[0]).size"))
+    assert sizes[1] < 0.7 * sizes[0]
+    assert np.abs(shown[1] - shown[0]).mean() < 2
 
 
 def test_the_saved_file_teaches_a_model_the_reviewed_pictures(browser, tmp_path):

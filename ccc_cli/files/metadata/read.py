@@ -51,9 +51,13 @@ class Metadata:
         return " ".join((model if repeated else f"{make} {model}").split()) or None
 
     @property
+    def is_from_ccc(self) -> bool:
+        return self.text("Software") == SOFTWARE
+
+    @property
     def has_ccc_tone_curve(self) -> bool:
         """Whether this is one of ccc's outputs, and not a flat one."""
-        return self.text("Software") == SOFTWARE and self.tags.get("CustomRendered") == (1,)
+        return self.is_from_ccc and self.tags.get("CustomRendered") == (1,)
 
     @property
     def utc_offset(self) -> float | None:

@@ -5,7 +5,7 @@ from enum import Enum
 
 from ...core.arrays import Array
 from ...core.tone_evidence import curve_evidence, looks_backlit
-from ..metadata.read import SOFTWARE, Metadata
+from ..metadata.read import Metadata
 from .stored import Stored
 
 
@@ -35,10 +35,6 @@ _NEEDED_EVIDENCE = {"tiff": 0.1, "png": -0.4}
 _EVIDENCE_SIDE = 128
 
 
-def is_from_ccc(metadata: Metadata) -> bool:
-    return metadata.text("Software") == SOFTWARE
-
-
 def tagged_history(stored: Stored, metadata: Metadata) -> History | None:
     """What the file says of itself, if anything."""
     software = metadata.text("Software")
@@ -46,7 +42,7 @@ def tagged_history(stored: Stored, metadata: Metadata) -> History | None:
         return History.CAMERA
     if _is_scan(stored, metadata):
         return History.SCAN
-    if is_from_ccc(metadata) or _FLAT_DEVELOPER.search(software):
+    if metadata.is_from_ccc or _FLAT_DEVELOPER.search(software):
         return History.FLAT
     is_exposed = "ExposureTime" in metadata.tags or "FNumber" in metadata.tags
     if is_exposed or _RAW_DEVELOPER.search(software) or stored.container not in _NEEDED_EVIDENCE:

@@ -18,7 +18,7 @@ from ..metadata.read import Metadata
 from ..origin import Origin
 from ..photo import Photo, ReadOptions
 from ..rendering import Rendering, RenderOptions, linear_space, render
-from .history import History, is_from_ccc, seen_history, tagged_history
+from .history import History, seen_history, tagged_history
 from .stored import PREMULTIPLIED_ALPHA, Stored, alpha_channel
 
 _MOST_TAPS = 3
@@ -45,7 +45,7 @@ class RasterSource:
         self._ceiling = 1.0 if options.white_level else self._find_ceiling(samples, linear)
         self._history = self._find_history(linear[0], metadata, options.tone_curve)
         pixels, valid = self._reduce(samples, linear)
-        is_guessed = self._profile is None and not (options.encoding or is_from_ccc(metadata))
+        is_guessed = self._profile is None and not (options.encoding or metadata.is_from_ccc)
         if is_guessed and looks_gamma_encoded(pixels[::4, ::4][valid[::4, ::4]]):
             self._notes.append(
                 "untagged data is taken as linear, but this looks gamma-encoded; "

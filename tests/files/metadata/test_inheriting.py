@@ -14,7 +14,9 @@ from ccc_cli.develop.orientation import turn_upright
 from ccc_cli.files.metadata.read import read_metadata
 from ccc_cli.files.pictures import made_by_ccc
 from tests.files.rewriting import STAMP, TYPES, picture, rewrite, set_tags
-from tests.support import by_name, dng, exiftool, program, records, reference_data, tiff
+from tests.support import by_name, dng, exiftool, program, quickly, reference_data, tiff
+
+pytestmark = pytest.mark.usefixtures("no_workers")
 
 KEPT = {
     "XMP__Rating": 4,
@@ -133,7 +135,7 @@ def test_faces_turn_with_the_picture_and_pixel_calibrations_go(tmp_path):
 
 def test_the_reference_cases(tmp_path):
     cases = [reference_data("cases") / n for n in ("drone-xmp", "geotiff", "png-orientation")]
-    found = by_name(records("correct", *cases, "-o", tmp_path, "--type", "tiff"))
+    found = by_name(quickly("correct", *cases, "-o", tmp_path, "--type", "tiff"))
     drone = exiftool(found["survey.dng"]["output"])
     assert (drone["Rating"], drone["GimbalPitchDegree"], drone["RtkStdLat"]) == (4, -90, 0.01)
     assert tifffile.imread(found["orientation6.png"]["output"]).shape == (80, 40, 3)
@@ -175,7 +177,7 @@ def test_a_no_data_value_is_kept_while_it_marks_the_same_pixels(tmp_path, value,
     path = tiff(
         tmp_path / "a.tif", pixels, extratags=[(42113, "s", 0, value), (42112, "s", 0, statistics)]
     )
-    (record,) = records("correct", path, "-o", tmp_path / "out", "--illuminant", "1,0.8,0.5")
+    (record,) = quickly("correct", path, "-o", tmp_path / "out", "--illuminant", "1,0.8,0.5")
     written = read_metadata(Path(record["output"]))
     assert np.all(tifffile.imread(record["output"])[:9] == int(value)) == is_kept
     assert ("GDALNoData" in written.tags) == is_kept == ("no-data" not in record["message"])

@@ -18,13 +18,15 @@ from ccc_cli.core.errors import CccError
 from ccc_cli.files.raster.heic import read_heic
 from ccc_cli.files.raster.jpeg import read_jpeg
 from tests.files.rewriting import picture, psnr, rewrite
-from tests.support import by_name, exiftool, records
+from tests.support import by_name, exiftool, quickly
+
+pytestmark = pytest.mark.usefixtures("no_workers")
 
 FILES = Path(__file__).with_name("heic")
 
 
 def test_it_becomes_an_upright_jpeg_with_its_profile_and_tags(tmp_path):
-    (record,) = records(
+    (record,) = quickly(
         "correct", FILES / "photo.heic", "-o", tmp_path, "--illuminant", "1,1,1", "--type", "jpeg"
     )
     written, found = read_jpeg(Path(record["output"])), exiftool(record["output"])
@@ -62,7 +64,7 @@ def test_what_cannot_be_balanced_is_named(tmp_path):
     }
     for index, content in enumerate(causes.values()):
         (tmp_path / f"{index}.heic").write_bytes(content)
-    found = by_name(records("predict", *tmp_path.iterdir(), status=1))
+    found = by_name(quickly("predict", *tmp_path.iterdir(), status=1))
     for index, cause in enumerate(causes):
         assert cause in found[f"{index}.heic"]["message"]
 

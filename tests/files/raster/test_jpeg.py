@@ -12,7 +12,9 @@ from ccc_cli.core.errors import CccError
 from ccc_cli.files.metadata import segments
 from ccc_cli.files.raster.jpeg import read_jpeg
 from tests.files.rewriting import picture, psnr, rewrite, set_tags
-from tests.support import by_name, ccc, degrees, records, tiff
+from tests.support import by_name, ccc, degrees, quickly, tiff
+
+pytestmark = pytest.mark.usefixtures("no_workers")
 
 
 def encoded(pixels=None, mode="RGB", **options):
@@ -48,7 +50,7 @@ def test_every_form_gives_one_estimate(tmp_path):
         "pair.mpo": encoded(format="MPO", save_all=True, append_images=[Image.new("RGB", (9, 9))]),
         "misnamed.png": plain,
     }
-    found = by_name(records("predict", *(saved(tmp_path / n, d) for n, d in forms.items())))
+    found = by_name(quickly("predict", *(saved(tmp_path / n, d) for n, d in forms.items())))
     for record in found.values():
         assert degrees(record["illuminant"], found["plain.jpg"]["illuminant"]) < 1.5, record
         assert "damaged" not in (record["message"] or "")

@@ -17,9 +17,11 @@ from tests.support import (
     patch,
     png,
     quantized,
-    records,
+    quickly,
     tiff,
 )
+
+pytestmark = pytest.mark.usefixtures("no_workers")
 
 LIGHT = np.array([0.72, 0.58, 0.38])
 KNOWN = ("--illuminant", as_option(LIGHT))
@@ -89,7 +91,7 @@ def encodings(tmp_path_factory):
 
 
 def test_every_encoding_gives_one_estimate(encodings):
-    found = by_name(records("predict", encodings))
+    found = by_name(quickly("predict", encodings))
     for record in found.values():
         assert degrees(record["illuminant"], found["plain.tif"]["illuminant"]) < 0.3, record
         assert record["kelvin"] is None
@@ -97,7 +99,7 @@ def test_every_encoding_gives_one_estimate(encodings):
 
 
 def test_every_encoding_keeps_its_form_and_comes_out_gray_and_white(encodings, tmp_path):
-    for record in records("correct", encodings, "-o", tmp_path, *KNOWN):
+    for record in quickly("correct", encodings, "-o", tmp_path, *KNOWN):
         picture = linear_output(record["output"])
         assert patch(picture) == pytest.approx(0.255, abs=0.002), record
         assert patch(picture, BLOWN) == pytest.approx(1, abs=0.001), record
@@ -115,7 +117,7 @@ def test_a_lookup_table_profile_is_applied_and_kept(tmp_path):
     profile = lookup_table_profile()
     path = tiff(tmp_path / "scan.tif", quantized(SRGB.encode(scene())), iccprofile=profile)
     card = ("--reference", path, "--card", "0.06,0.76,0.18,0.92")
-    (record,) = records("correct", path, "-o", tmp_path / "out", *card)
+    (record,) = quickly("correct", path, "-o", tmp_path / "out", *card)
     with tifffile.TiffFile(record["output"]) as file:
         assert file.pages[0].iccprofile == profile
         assert degrees(patch(SRGB.decode(file.asarray() / 65535))) < 0.3
@@ -130,13 +132,13 @@ def test_alpha_survives_and_hides_what_is_transparent(tmp_path, kind):
     path = tiff(
         tmp_path / "a.tif", stored, extrasamples=[kind, 0], iccprofile=space_to_profile(SRGB)
     )
-    assert degrees(records("predict", path)[0]["illuminant"], LIGHT) < 2
-    (record,) = records("correct", path, "-o", tmp_path / "out", *KNOWN)
+    assert degrees(quickly("predict", path)[0]["illuminant"], LIGHT) < 2
+    (record,) = quickly("correct", path, "-o", tmp_path / "out", *KNOWN)
     written = tifffile.imread(record["output"])
     assert np.array_equal(written[..., 3:], stored[..., 3:])
     card = SRGB.decode(patch(written)[:3] / 65535 * (2 if kind == 1 else 1))
     assert card == pytest.approx(0.255, abs=0.002)
-    (record,) = records("correct", path, "-o", tmp_path / "out", "--type", "png", *KNOWN)
+    (record,) = quickly("correct", path, "-o", tmp_path / "out", "--type", "png", *KNOWN)
     with open(record["output"], "rb") as file:
         written = imagecodecs.png_decode(file.read())
     assert "extra channels" in record["message"]
@@ -146,20 +148,20 @@ def test_alpha_survives_and_hides_what_is_transparent(tmp_path, kind):
 
 def test_odd_floats_do_not_sway_the_estimate_and_exact_is_exact(tmp_path):
     pixels = (lit(LIGHT) * 5).astype(np.float32)
-    clean = records("predict", tiff(tmp_path / "clean.tif", pixels))[0]
+    clean = quickly("predict", tiff(tmp_path / "clean.tif", pixels))[0]
     pixels[3, :4] = np.array([np.nan, np.inf, -np.inf, -0.5])[:, None]
     path = tiff(tmp_path / "odd.tif", pixels)
-    (record,) = records("correct", path, "-o", tmp_path / "exact", "--exact")
+    (record,) = quickly("correct", path, "-o", tmp_path / "exact", "--exact")
     assert degrees(record["illuminant"], clean["illuminant"]) < 0.1
     expected = pixels / record["illuminant"]
     np.testing.assert_allclose(tifffile.imread(record["output"]), expected, rtol=1e-6)
-    (record,) = records("correct", path, "-o", tmp_path / "out")
+    (record,) = quickly("correct", path, "-o", tmp_path / "out")
     scaled = expected * max(record["illuminant"])
     np.testing.assert_allclose(tifffile.imread(record["output"]), scaled, rtol=1e-6)
 
 
 def test_exact_output_of_a_gamma_file_is_linear(encodings, tmp_path):
-    (record,) = records("correct", encodings / "srgb16.tif", "-o", tmp_path, "--exact")
+    (record,) = quickly("correct", encodings / "srgb16.tif", "-o", tmp_path, "--exact")
     expected = scene() / record["illuminant"]
     np.testing.assert_allclose(tifffile.imread(record["output"]), expected, atol=2e-4)
     np.testing.assert_allclose(linear_output(record["output"]), expected, atol=2e-4)
@@ -173,13 +175,13 @@ def test_encoding_and_levels_can_be_overridden(tmp_path):
     ]
     for index, (stored, options) in enumerate(cases):
         path = tiff(tmp_path / f"{index}.tif", stored)
-        (record,) = records("correct", path, "-o", tmp_path / "out", *KNOWN, *options)
+        (record,) = quickly("correct", path, "-o", tmp_path / "out", *KNOWN, *options)
         assert patch(linear_output(record["output"])) == pytest.approx(0.255, abs=0.002)
 
 
 def test_unscaled_sensor_data_keeps_neutral_highlights(tmp_path):
     path = tiff(tmp_path / "a.tif", quantized(scene(), 12))
-    (record,) = records("correct", path, "-o", tmp_path / "out")
+    (record,) = quickly("correct", path, "-o", tmp_path / "out")
     assert patch(tifffile.imread(record["output"]), BLOWN) == pytest.approx(4095)
 
 
@@ -211,7 +213,7 @@ def test_what_cannot_be_balanced_says_why(tmp_path):
         "huge.tif": "400 MP",
         "huge.png": "400 MP",
     }
-    found = records("predict", *(tmp_path / name for name in causes), status=1)
+    found = quickly("predict", *(tmp_path / name for name in causes), status=1)
     for record, cause in zip(found, causes.values(), strict=True):
         assert (record["status"], record["illuminant"]) == ("failed", None)
         assert cause in record["message"]

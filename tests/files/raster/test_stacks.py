@@ -7,7 +7,9 @@ import tifffile
 
 from ccc_cli.core.errors import CccError
 from tests.files.rewriting import STAMP, picture, rewrite
-from tests.support import exiftool, records, reference_data, tiff
+from tests.support import exiftool, quickly, reference_data, tiff
+
+pytestmark = pytest.mark.usefixtures("no_workers")
 
 STACK = np.stack([np.roll(picture(), 9 * shift, axis=1) for shift in range(6)])
 HYPERSTACK = STACK.reshape(2, 3, *STACK.shape[1:])
@@ -24,7 +26,7 @@ FORMS = {
 
 def test_the_reference_stacks_get_one_balance(tmp_path):
     stacks = reference_data("cases/microscope-stack")
-    for record in records("correct", stacks, "-o", tmp_path, "--illuminant", "1,0.8,0.55"):
+    for record in quickly("correct", stacks, "-o", tmp_path, "--illuminant", "1,0.8,0.55"):
         before, after = (tifffile.imread(record[key]) for key in ("file", "output"))
         assert after.shape == before.shape == (4, 64, 96, 3)
         assert not np.array_equal(before, after)

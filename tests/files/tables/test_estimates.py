@@ -11,7 +11,7 @@ from ccc_cli.core.errors import CccError
 from ccc_cli.files.tables.delimited import csv_line
 from ccc_cli.files.tables.estimates import SavedEstimates
 from ccc_cli.files.tables.labels import read_labels
-from tests.support import DAYLIGHT, ccc, degrees, dng, lit, records, tiff
+from tests.support import DAYLIGHT, ccc, degrees, dng, lit, quickly, tiff
 
 
 @pytest.fixture
@@ -172,17 +172,17 @@ def test_any_file_names_are_read_back(tmp_path_factory, names, twist):
         assert [label.path.name for label in read_labels(folder / "saved").labels] == names
 
 
-def test_the_commands_read_back_their_own_records(tmp_path):
+@pytest.mark.usefixtures("no_workers")
+def test_the_commands_read_back_their_own_records(tmp_path, monkeypatch):
     names = [" a.dng", "a.dng", "=1+1.dng", 'x"\n,y.dng', "b\\a.dng", os.fsdecode(b"\xe9.dng")]
     for seed, name in enumerate(names):
         dng(tmp_path / "day1" / name, lit(DAYLIGHT * [1 + seed / 9, 1, 1], shape=(48, 72)))
     dng(tmp_path / "day2/a.dng")
-    printed = ccc("predict", ".", "--format", "csv", cwd=tmp_path / "day1").stdout
+    printed = ccc("predict", ".", "--format", "csv", "-j", 1, cwd=tmp_path / "day1").stdout
     (tmp_path / "day1/saved.csv").write_bytes(os.fsencode(printed))
     lights = [label.illuminant for label in read_labels(tmp_path / "day1/saved.csv").labels]
-    *again, other = records(
-        "predict", "day1", "day2", "--estimates", "day1/saved.csv", cwd=tmp_path, status=1
-    )
+    monkeypatch.chdir(tmp_path)
+    *again, other = quickly("predict", "day1", "day2", "--estimates", "day1/saved.csv", status=1)
     assert len({tuple(light) for light in lights}) == len(names)
     assert max(degrees(r["illuminant"], x) for r, x in zip(again, lights, strict=True)) < 1e-4
     assert "another picture" in other["message"]

@@ -125,14 +125,16 @@ def test_predicts_records_adapt_a_model_from_a_downloads_folder():
         dng(Path(f"shoot/{seed}.dng"), lit(light, seed=seed, shape=(48, 72)))
     Path("shoot/cut.dng").touch()
     for kind in ("csv", "json"):
-        printed = ccc("predict", "shoot", "--format", kind, status=1).stdout
+        printed = ccc("predict", "shoot", "--format", kind, "-j", 1, status=1).stdout
         found = read(printed, f"Downloads/saved.{kind}")
         assert (len(found.labels), found.problems, found.notes) == (4, [], [])
     edited = json.loads(printed)
     edited[0] |= {"illuminant": None, "multipliers": None, "kelvin": 2800}
     edited[1]["kelvin"] = 9000
     Path("Downloads/saved.json").write_text(json.dumps(edited))
-    said = ccc("train", "Downloads/saved.json", "--from", "bundled", "-o", "mine.npz").stderr
+    said = ccc(
+        "train", "Downloads/saved.json", "--from", "bundled", "-o", "mine.npz", "-j", 1
+    ).stderr
     assert "record 2: used the saved illuminant, not its differing kelvin" in said
     assert "record 1" not in said
     assert Path("mine.npz").exists()

@@ -12,7 +12,9 @@ from ccc_cli.core.errors import CccError
 from ccc_cli.files.tables.delimited import FILE_AND_LIGHT, csv_line, parse_table
 from ccc_cli.files.tables.estimates import SavedEstimates
 from ccc_cli.files.tables.labels import read_labels
-from tests.support import LABELED, TUNGSTEN, ccc, dng, lit, png, records, reference_data
+from tests.support import LABELED, TUNGSTEN, dng, lit, png, quickly, reference_data
+
+pytestmark = pytest.mark.usefixtures("no_workers")
 
 CLEAN = "file,r,g,b\ncafé 1.png,0.5,0.75,0.25\nsub/b.PNG,0.2,0.4,0.6\n"
 EUROPEAN = CLEAN.replace(",", ";").replace("0.", "0,")
@@ -109,7 +111,7 @@ def test_one_label_file_for_each_picture(tmp_path, name, text):
 
 
 def test_a_published_set_with_json_labels():
-    assert records("evaluate", reference_data("imx135"))["images"] == 8
+    assert quickly("evaluate", reference_data("imx135"))["images"] == 8
 
 
 def test_levels_and_masks_are_applied(tmp_path):
@@ -125,7 +127,7 @@ def test_levels_and_masks_are_applied(tmp_path):
         f"a,{start},100 300 400 300 400 500 100 500\n"
         f"b,{start},.11 .5 .45 .5 .45 .84|.11 .5 .11 .84 .45 .84\n",
     )
-    methods = records("evaluate", tmp_path)["methods"]
+    methods = quickly("evaluate", tmp_path)["methods"]
     assert methods["gray-world"]["worst25"] < 0.05
     assert methods["white-patch"]["worst25"] < 0.1
 
@@ -135,7 +137,7 @@ def test_labels_from_a_card_hide_the_card(tmp_path):
     pixels[180:225, 18:68] = [0.9, 0.6, 0.3]
     dng(tmp_path / "a.dng", pixels)
     read(tmp_path, "file,card_left,card_top,card_right,card_bottom\na,.055,.76,.185,.93\n")
-    ccc("evaluate", tmp_path, "--errors", tmp_path / "errors.csv")
+    quickly("evaluate", tmp_path, "--errors", tmp_path / "errors.csv")
     row = np.genfromtxt(tmp_path / "errors.csv", delimiter=",", names=True)
     assert [row[f"true_{c}"] for c in "rgb"] == pytest.approx(unit([3, 2, 1]), abs=0.003)
     assert row["whitepatch"] > 5

@@ -50,7 +50,10 @@ const exceeds = (colors, i, level) => colors[i] > level || colors[i + 1] > level
 // develop/highlights.py
 function fadeHighlights(gains, ceiling) {
   const [knee, doubt] = [0.9, 0.04];
-  const bright = ceiling * (ceiling < 1 ? knee : 1 - doubt);
+  const headroom = ceiling < 2 ? Math.max(ceiling - 1, 0) : 0; // a far higher one stands for none
+  const shoulder = ceiling - 4 * headroom;
+  const squeeze = (tone) => tone - Math.max(tone - shoulder, 0) ** 2 / (16 * headroom);
+  const bright = Math.min(ceiling * (ceiling < 1 ? knee : 1 - doubt), shoulder);
   const levels = new Float32Array(3);
   return (colors) => {
     for (let i = 0; i < colors.length; i += 3) {
@@ -64,6 +67,7 @@ function fadeHighlights(gains, ceiling) {
       const darkest = toneKeepingHue(levels, 0, atMostWhite);
       const lift = (clamp(darkest - knee, 0, 1) * Math.max(1 - ceiling, 0)) / (1 - knee);
       for (let c = 0; c < 3; c++) colors[i + c] = levels[c] * (ceiling + lift);
+      if (headroom) toneKeepingHue(colors, i, squeeze);
     }
   };
 }
