@@ -14,8 +14,6 @@ from .namesakes import is_named_rather, neighbors_of
 from .records import SavedEstimate, has_light, light_of, read_records, saved_estimate
 from .written_paths import common_ending, endings, keys_of, names_in, part_key, parts_of
 
-__all__ = ["SavedEstimate", "SavedEstimates"]
-
 _ANOTHERS = (
     "this estimate is for another picture, {}; "
     "if it is meant for this one, write this one's full path there"

@@ -35,9 +35,7 @@ def preview_side(pictures: int) -> int:
     return _FULL_SIDE if pictures <= 100 else 1100 if pictures <= 400 else 900
 
 
-def make_preview(
-    photo: Photo, light: Array, options: RenderOptions | None, side: int = _FULL_SIDE
-) -> Preview:
+def make_preview(photo: Photo, light: Array, options: RenderOptions | None, side: int) -> Preview:
     """`light` is what the photo was divided by; `options` is None if no picture was written.
 
     `side` is the page's `preview_side`.

@@ -186,3 +186,6 @@ def test_the_commands_read_back_their_own_records(tmp_path, monkeypatch):
     assert len({tuple(light) for light in lights}) == len(names)
     assert max(degrees(r["illuminant"], x) for r, x in zip(again, lights, strict=True)) < 1e-4
     assert "another picture" in other["message"]
+    os.rename("day1/saved.csv", "saved.csv")
+    (doubtful,) = quickly("predict", "day2", "--estimates", "saved.csv")
+    assert "could be that of" in doubtful["message"]
