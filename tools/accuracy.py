@@ -127,7 +127,6 @@ def tuned(data: Path) -> None:
             "CCMNet 2.32 / 1.71 / 5.18",
         ),
         ("same camera: `gehler48`", folds(data / "gehler48"), "FFCC 1.98 / 1.05 / 5.11"),
-        ("same camera: `gehler64`", folds(data / "gehler64"), f"CCC {PAPER_GEHLER['disc+ext']}"),
         (
             "same camera: `nus8`, per camera",
             folds(data / "nus8", per_camera=True),

@@ -22,7 +22,9 @@ _DROPOUT = 0.15
 _FILTER_RATE, _PRIOR_RATE = 0.01, 0.05
 # Pulls towards the start, against the summed loss, so that they fade as the set grows.
 # Left free, the prior would learn a few shots' lights by heart.
-_FILTER_PENALTY, _PRIOR_PENALTY = 3.0, 1.0
+_FILTER_PENALTY, _PRIOR_PENALTY = 3.0, 0.25
+# Format 1's priors were not blurred in training, so they have less to gain and more to lose.
+_SHARP_PRIOR_PENALTY = 1.0
 
 
 def adapt_scorer(
@@ -37,7 +39,8 @@ def adapt_scorer(
     axis = layout.axis.astype(np.float32)
     # Each of several networks' filters has only its share of the say.
     members = max(1, len(start.networks))
-    penalties = change.for_each_group(_FILTER_PENALTY * members, _PRIOR_PENALTY) / len(examples)
+    prior_penalty = _PRIOR_PENALTY if start.networks else _SHARP_PRIOR_PENALTY
+    penalties = change.for_each_group(_FILTER_PENALTY * members, prior_penalty) / len(examples)
 
     def objective(parameters: Array, batch: Array) -> tuple[float, Array]:
         # Dropping whole channels keeps any one of them from being relied on.
