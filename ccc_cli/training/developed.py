@@ -15,18 +15,18 @@ from ..core.scorer import Scorer
 from ..core.views import THUMBNAIL_SIDE, make_views
 from .augment import Variety, degrade, random_view
 from .camera_pictures import Camera, random_style, wrong_balance
-from .learning import Schedule, Shape, blank_scorer, fit_scorer
+from .learning import Schedule, Shape, blank_scorer, fit_scorer, merge_scorers
 
 # The candidates reach from a tungsten preset in the shade to a shade preset under tungsten.
 _SHAPE = Shape(bins=56, window=40)
-_STEPS = 9000
+_STEPS, _NETWORKS = 8000, 2
 _RIGHT_SHARE = 0.25
 _MISJUDGED_CURVES = 0.1
 # Pictures for the eye are denoised and sharpened, and a reduction averages them.
-_VARIETY = Variety(smooth=0.4, ground=0.06, noise=0.08, clipping=0)
-# The labeled sets are short of what fills albums: a flower, a dress or a dish up close.
-_CLOSE_UPS, _REPAINTED = 0.1, 0.2
-_CLOSE_UP_SIDE = 28
+_VARIETY = Variety(smooth=0.4, ground=0.08, colored_ground=0.4, noise=0.08, clipping=0)
+# The labeled sets are short of what fills albums: a flower, a dress, a toy or a sign up close.
+_CLOSE_UPS, _REPAINTED, _PRINTED = 0.18, 0.25, 0.12
+_CLOSE_UP_SIDES = (24, 40)
 _FITTING_STEP = 3
 
 
@@ -57,7 +57,10 @@ class RenderingDrawer:
     def _one(self, random: np.random.Generator, side: int) -> tuple[Array, Array]:
         index = self._ends.searchsorted(random.random() * self._ends[-1])
         whole, light, camera = self._shots[index]
-        view = degrade(_subject(whole, side, random), light, _VARIETY, random)
+        view = _subject(whole, side, random)
+        if random.random() < _PRINTED:
+            view = _with_print(view, light, random)
+        view = degrade(view, light, _VARIETY, random)
         picture = np.moveaxis(view, 0, -1).astype(np.float32, copy=False)
         style = random_style(camera, random)
         development = self._developments[style.has_curve or random.random() < _MISJUDGED_CURVES]
@@ -78,8 +81,9 @@ def _subject(whole: Array, side: int, random: np.random.Generator) -> Array:
     """A view (3, side, side) of a picture: perhaps close up, perhaps with surfaces repainted."""
     smooth = _VARIETY.smooth
     if random.random() < _CLOSE_UPS:
-        top, left = (random.integers(max(1, n - _CLOSE_UP_SIDE)) for n in whole.shape[1:])
-        whole, smooth = whole[:, top : top + _CLOSE_UP_SIDE, left : left + _CLOSE_UP_SIDE], 1.0
+        span = random.integers(*_CLOSE_UP_SIDES)
+        top, left = (random.integers(max(1, n - span)) for n in whole.shape[1:])
+        whole, smooth = whole[:, top : top + span, left : left + span], 1.0
     view = random_view(whole, side, random, smooth)
     if random.random() >= _REPAINTED or not view.any():
         return view
@@ -89,6 +93,21 @@ def _subject(whole: Array, side: int, random: np.random.Generator) -> Array:
     is_painted = likeness > np.quantile(likeness[view[1] > 0], random.uniform(0.2, 0.7))
     paint = uv_to_rgb(random.normal(0, 0.3, 2)) * np.sqrt(3)
     return np.where(is_painted, view * paint[:, None, None].astype(np.float32), view)
+
+
+def _with_print(view: Array, light: Array, random: np.random.Generator) -> Array:
+    """A view with something printed in it: overlapping flat patches, some of them nearly gray."""
+    printed, side = view.copy(), view.shape[1]
+    count, white = random.integers(2, 16), np.quantile(view[1], 0.95) * random.uniform(0.6, 2)
+    spreads = np.where(random.random((count, 1)) < 0.25, 0.025, 0.55)
+    inks = uv_to_rgb(spreads * random.normal(size=(count, 2)))
+    inks *= (random.uniform(0.2, 1, count) ** 2 / brightest(inks))[:, None]
+    for ink in (inks * light * (white / light[1])).astype(np.float32):
+        height, width = random.integers(2, side // 2, 2)
+        top, left = random.integers(side - height), random.integers(side - width)
+        grain = 1 + 0.015 * random.standard_normal((3, height, width), np.float32)
+        printed[:, top : top + height, left : left + width] = ink[:, None, None] * grain
+    return printed
 
 
 def _best_light(wrong: Array, right: Array) -> Array:
@@ -105,5 +124,12 @@ def _best_light(wrong: Array, right: Array) -> Array:
 
 
 def fit_developed(examples: Sequence[Example], seed: int, steps: int = _STEPS) -> Scorer:
-    start = blank_scorer((0.0, 0.0), seed, _SHAPE)
-    return fit_scorer(start, RenderingDrawer(examples), Schedule(steps), seed)
+    draw = RenderingDrawer(examples)
+    # The decision to leave a picture alone rests on the posterior's spread, so that counts more.
+    schedule = Schedule(steps, centering=0.03, cross_entropy=1.0)
+    return merge_scorers(
+        [
+            fit_scorer(blank_scorer((0.0, 0.0), each, _SHAPE), draw, schedule, each)
+            for each in range(seed, seed + _NETWORKS)
+        ]
+    )
