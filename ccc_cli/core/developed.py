@@ -1,5 +1,7 @@
 """Find what is left of the light in a developed picture. Most are nearly right already."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from .arrays import Array
@@ -12,14 +14,24 @@ from .sampling import reduce_picture
 from .scorer import Scorer
 from .views import make_views, reading_shape
 
-# Candidates about this near to no change, in log-chroma, speak for leaving the picture alone.
-_NEARLY_RIGHT = 0.04
-# The weight that no change gains from them. A scorer that has seen no right pictures needs more.
-_FAVOR, _SECOND_FAVOR, _GENERAL_FAVOR = 0.7, 0.2, 5.0
+WARMTH_AND_TINT = np.array([[-0.6, 0.8], [0.8, 0.6]])  # directions in log-chroma
+# A right picture has a camera's or an editor's balance: a little off, and more often warm than
+# cool. These are the middle and the spread of such casts, in warmth and tint.
+_RIGHT_CAST, _RIGHT_SPREAD = np.array([0.03, 0.0]), np.array([0.08, 0.056])
+# As the chance that a picture is right rises from the first to the second, the change fades out.
+_SURELY_WRONG, _LIKELY_RIGHT = 0.15, 0.4
+_SURELY_RIGHT = 0.6  # for scans, whose faint casts are real more often
+# Below this confidence a change harms the right pictures more than it helps the wrong ones.
+_GUESS = 0.15
 _UNSEEN = 0.012  # a smaller change is not worth making
 _SOFTENING = 0.02  # keeps the median from sticking to the grid's nodes
 # In a scan, a weak estimate beyond this is more likely the subject's color than a cast.
 _STRONGEST_DOUBTFUL_CAST = 0.8
+
+
+@dataclass(frozen=True, eq=False)
+class _Cast(Opinion):
+    chance_right: float = 0.0  # that the picture needs no change
 
 
 def developed_views(picture: Array, development: Development, size: int, squashed: bool) -> Array:
@@ -37,23 +49,25 @@ def developed_light(
     """The light in the file's RGB, from `developed_views` and their richness."""
     if not development.has_matrix:
         return _scan_light(general, trained, views, development, evidence)
-    if trained:
-        found = _look_twice(trained, views, evidence)
-    else:
-        found = remaining_cast(general, views, _GENERAL_FAVOR, evidence)
+    found = cast_to_remove(trained or general, views, evidence, looks_twice=trained is not None)
     if not found.light.any():
         return found
     return Opinion(rgb_to_uv(development.file_light(uv_to_rgb(found.light))), found.variance)
 
 
-def _look_twice(trained: Scorer, views: Array, evidence: float) -> Opinion:
-    """The prior holds a first estimate back. A look at the balanced picture finds what is left."""
-    first = remaining_cast(trained, views, _FAVOR, evidence)
-    if not first.light.any():
-        return first
-    balanced = map_colors(np.diag(1 / uv_to_rgb(first.light)), views)
-    rest = remaining_cast(trained, balanced, _SECOND_FAVOR, _trust(first.variance, evidence))
-    return Opinion(first.light + rest.light, first.variance)
+def cast_to_remove(scorer: Scorer, views: Array, evidence: float, looks_twice: bool) -> Opinion:
+    """The light in the sensor's RGB: all of a clear cast, part of a doubtful one, and nothing of
+    one that a right picture might have."""
+    cast = _look(scorer, views)
+    share = evidence * _trust(cast.variance, evidence, _GUESS)
+    share *= float(np.interp(cast.chance_right, (_SURELY_WRONG, _LIKELY_RIGHT), (1, 0)))
+    light = cast.light
+    if share * np.linalg.norm(light) < _UNSEEN:
+        return Opinion(np.zeros(2), cast.variance)
+    if looks_twice:  # a prior holds the first look back, and the balanced picture shows the rest
+        balanced = map_colors(np.diag(1 / uv_to_rgb(light)), views[:, -1:])
+        light = light + _look(scorer, balanced).light
+    return Opinion(share * light, cast.variance)
 
 
 def _scan_light(
@@ -66,41 +80,38 @@ def _scan_light(
         return found
     size = float(np.linalg.norm(found.light))
     if size**2 < found.variance / 2:  # within its own doubt
-        check = remaining_cast(trained, map_colors(development.to_sensor, views), _FAVOR, 1.0)
-        if not check.light.any():
-            return check
+        check = _look(trained, map_colors(development.to_sensor, views))
+        if check.chance_right > _SURELY_RIGHT:
+            return Opinion(np.zeros(2), check.variance)
     if size > _STRONGEST_DOUBTFUL_CAST:
-        return Opinion(_trust(found.variance, evidence) * found.light, found.variance)
+        return Opinion(_trust(found.variance, evidence, WEAK) * found.light, found.variance)
     return found
 
 
-def _trust(variance: float, evidence: float) -> float:
-    """The share of a cast to remove: all of it, unless the estimate is weak."""
-    return min(1.0, variance_to_confidence(variance) * evidence / WEAK)
+def _trust(variance: float, evidence: float, enough: float) -> float:
+    """The share of a cast to remove: all of it, unless the confidence is less than `enough`."""
+    return min(1.0, variance_to_confidence(variance) * evidence / enough)
 
 
-def remaining_cast(scorer: Scorer, views: Array, favor: float, evidence: float) -> Opinion:
-    """The light in the sensor's RGB that is the least wrong on average.
-
-    That is the geometric median of the posterior, which is no change at all once enough of the
-    probability lies there. It shrinks with `evidence`, from 1 down to 0.
-    """
+def _look(scorer: Scorer, views: Array) -> _Cast:
+    """Sum up the posterior. Its geometric median is the light that is least wrong on average."""
     probabilities, center = scorer.posterior(views)
     axis = scorer.layout.axis
     candidates = center + np.stack(np.meshgrid(axis, axis, indexing="ij"), axis=-1).reshape(-1, 2)
     weights = probabilities.ravel()
-    unchanged = favor * weights @ np.exp(-(candidates**2).sum(axis=1) / (2 * _NEARLY_RIGHT**2))
-    light = evidence * _geometric_median(candidates, weights, unchanged)
-    if np.linalg.norm(light) < _UNSEEN:
-        light = np.zeros(2)
-    squares = weights @ ((candidates - light) ** 2).sum(axis=1) + unchanged * (light @ light)
-    return Opinion(light, float(squares / (1 + unchanged)))
+    light = _geometric_median(candidates, weights)
+    oddness = (((candidates @ WARMTH_AND_TINT.T - _RIGHT_CAST) / _RIGHT_SPREAD) ** 2).sum(axis=1)
+    return _Cast(
+        light,
+        variance=float(weights @ ((candidates - light) ** 2).sum(axis=1)),
+        chance_right=float(weights @ np.exp(-oddness / 2)),
+    )
 
 
-def _geometric_median(points: Array, weights: Array, weight_at_zero: float) -> Array:
-    """Weiszfeld's iteration, for points (count, 2) and one more at the origin."""
-    median: Array = weights @ points / (1 + weight_at_zero)
-    for _ in range(25):
+def _geometric_median(points: Array, weights: Array) -> Array:
+    """Weiszfeld's iteration, for points (count, 2) whose weights sum to 1."""
+    median: Array = weights @ points
+    for _ in range(12):
         pulls = weights / np.sqrt(((points - median) ** 2).sum(axis=1) + _SOFTENING**2)
-        median = pulls @ points / (pulls.sum() + weight_at_zero / (np.linalg.norm(median) + 1e-9))
+        median = pulls @ points / pulls.sum()
     return median

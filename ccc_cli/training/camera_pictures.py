@@ -9,11 +9,11 @@ from ..color.curves import SRGB_CURVE
 from ..color.spaces import PROPHOTO, SRGB, SRGB_TO_XYZ
 from ..core.arrays import Array
 from ..core.chroma import rgb_to_uv, uv_to_rgb
+from ..core.developed import WARMTH_AND_TINT
 from ..core.sampling import brightest, darkest
 
 # Tungsten, warm white, fluorescent, daylight, cloudy and shade, as kelvin and tint.
 _PRESETS = ((2850, 0), (3200, 0), (3800, 21), (5500, 10), (6500, 10), (7500, 10))
-_WARMTH_AND_TINT = np.array([[-0.6, 0.8], [0.8, 0.6]])  # directions in log-chroma
 _LUMINANCE = SRGB_TO_XYZ[1].astype(np.float32)
 _SRGB_TO_PROPHOTO = np.linalg.solve(PROPHOTO.to_d50, SRGB.to_d50)
 _DECODED = SRGB_CURVE.decode(np.arange(256, dtype=np.float32) / 255)
@@ -110,7 +110,7 @@ def wrong_balance(camera: Camera, light: Array, random: np.random.Generator) -> 
     """A light, in the camera's RGB, that a picture under `light` might have been balanced for."""
     kind, true = random.random(), rgb_to_uv(light)
     if kind < 0.15:  # any cast: a filter, faded dyes, a custom balance left on
-        return uv_to_rgb(true + random.normal(0, (0.2, 0.09)) @ _WARMTH_AND_TINT)
+        return uv_to_rgb(true + random.normal(0, (0.2, 0.09)) @ WARMTH_AND_TINT)
     preset = camera.presets[random.integers(len(camera.presets))]
     share = random.uniform(0.2, 0.8) if kind < 0.3 else 1.0  # an automatic balance stops short
     return uv_to_rgb(true + share * (preset - true) + random.normal(0, 0.03, 2))

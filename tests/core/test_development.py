@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from ccc_cli.color.spaces import SRGB_TO_XYZ
 from ccc_cli.core.chroma import uv_to_rgb
-from ccc_cli.core.developed import remaining_cast
+from ccc_cli.core.developed import WARMTH_AND_TINT, cast_to_remove
 from ccc_cli.core.development import MIDDLE_GRAY, Development, apply_curve, undo_curve
 from ccc_cli.develop.rebalance import Rebalance
 from tests.support import degrees
@@ -66,19 +66,37 @@ def test_a_light_for_each_pixel_acts_as_one_for_all(development, light):
     assert rebalanced(development, COLORS, each) == pytest.approx(expected, abs=1e-4)
 
 
-def cast_for(center, spread, evidence=1.0):
+def removed(warmth, spread, tint=0.0, evidence=1.0):
+    """The warmth and tint that go, for a bell-shaped posterior."""
     axis = (np.arange(40) - 19.5) / 16
-    bell = np.exp(-((axis[:, None] - center) ** 2 + axis**2) / (2 * spread**2))
+    u, v = [warmth, tint] @ WARMTH_AND_TINT
+    bell = np.exp(-((axis[:, None] - u) ** 2 + (axis - v) ** 2) / (2 * spread**2))
     scorer = SimpleNamespace(
         layout=SimpleNamespace(axis=axis), posterior=lambda _: (bell / bell.sum(), np.zeros(2))
     )
-    return remaining_cast(scorer, None, 3.0, evidence).light
+    return WARMTH_AND_TINT @ cast_to_remove(scorer, None, evidence, looks_twice=False).light
 
 
-def test_a_clear_cast_is_removed_whole_and_a_doubtful_one_is_left():
-    assert cast_for(0.4, 0.05) == pytest.approx([0.4, 0], abs=0.005)
-    assert not cast_for(0.05, 0.05).any()
-    assert cast_for(0.4, 0.05, evidence=0.1)[0] < 0.05
+@pytest.mark.parametrize(("warmth", "tint"), [(0.4, 0), (-0.25, 0), (0, 0.2)])
+def test_a_clear_cast_is_removed_whole(warmth, tint):
+    assert removed(warmth, 0.05, tint) == pytest.approx([warmth, tint], abs=0.005)
+
+
+def test_a_cameras_own_slight_warmth_stays_however_sure_the_scorer_is():
+    assert not removed(0.1, 0.03).any()
+    assert not removed(-0.04, 0.03).any()
+    assert removed(-0.12, 0.03)[0] < -0.08
+
+
+def test_weak_evidence_changes_little():
+    assert 0 < removed(0.5, 0.3)[0] < 0.25
+    assert removed(0.5, 0.05, evidence=0.1)[0] < 0.05
+
+
+def test_the_change_grows_with_the_cast_without_a_jump():
+    steps = np.diff([removed(warmth, 0.05)[0] for warmth in np.arange(-0.4, 0.4, 0.005)])
+    assert steps.min() >= 0
+    assert steps.max() < 0.025
 
 
 @pytest.mark.parametrize(
