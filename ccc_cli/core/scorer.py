@@ -7,7 +7,7 @@ import numpy as np
 from .arrays import Array
 from .layout import Layout
 from .network import Network
-from .weighing import WeighedPixels, weigh_pixels
+from .weighing import weighted_histograms
 
 
 def softmax(scores: Array) -> Array:
@@ -41,16 +41,11 @@ class Scorer:
             total = total + gate * self.layout.pyramid.score(bank, features)
         return total
 
-    def weigh(self, views: Array) -> WeighedPixels:
-        """Each pixel's bins and learned weights. Only for a scorer that has networks."""
-        return weigh_pixels(views, self.layout, self.networks)
-
     def histograms(self, views: Array) -> tuple[Array, Array]:
         """Views (3, views, height, width) to histograms (channels, bins, bins) and their center."""
-        if not self.networks:
-            return self.layout.histograms(views)
-        weighed = self.weigh(views)
-        return weighed.histograms(), weighed.center
+        if self.networks:
+            return weighted_histograms(views, self.layout, self.networks)
+        return self.layout.histograms(views)
 
     def score_histograms(self, histograms: Array) -> Array:
         """A stack (count, channels, bins, bins) to scores (count, window, window)."""

@@ -21,8 +21,8 @@ IDLE_WEIGHT = 0.2
 class Bins:
     """The four bins that share each color. A color that is masked or outside has no shares."""
 
-    cells: Array  # (4, views, pixels): u * bins + v
-    shares: Array  # (4, views, pixels)
+    cells: Array  # (views, 4, pixels): u * bins + v
+    shares: Array  # (views, 4, pixels)
 
 
 def bilinear_bins(chroma: Array, valid: Array, layout: Layout) -> Bins:
@@ -37,66 +37,49 @@ def bilinear_bins(chroma: Array, valid: Array, layout: Layout) -> Bins:
     far = u * kept
     near = kept - far
     return Bins(
-        first + np.array([0, 1, bins, bins + 1], np.int32)[:, None, None],
-        np.stack([near - near * v, near * v, far - far * v, far * v]),
+        first[:, None] + np.array([0, 1, bins, bins + 1], np.int32)[:, None],
+        np.stack([near - near * v, near * v, far - far * v, far * v], axis=1),
     )
 
 
-def normalized_roots(counts: Array, pixels: Array) -> Array:
-    """Counts (..., channels, bins, bins) of so many pixels (...) to what the filters read."""
-    roots: Array = np.sqrt(counts / histogram_totals(counts, pixels))
-    return roots
-
-
 def histogram_totals(counts: Array, pixels: Array) -> Array:
-    idle = IDLE_WEIGHT * np.maximum(pixels, 1e-6)[..., None, None, None]
-    totals: Array = counts.sum(axis=(-2, -1), keepdims=True) + idle
+    """What divides counts (views, channels, bins, bins) of so many valid pixels (views,)."""
+    idle = IDLE_WEIGHT * np.maximum(pixels, 1e-6)[:, None, None, None]
+    totals: Array = counts.sum(axis=(2, 3), keepdims=True) + idle
     return totals
 
 
-@dataclass(frozen=True, eq=False)
-class WeighedPixels:
-    """Each pixel's bins and weight in each channel. Pixels are in the views' row order."""
+def weighted_histograms(
+    views: Array, layout: Layout, networks: Sequence[Network]
+) -> tuple[Array, Array]:
+    """Views (3, views, height, width) to histograms (channels, bins, bins) and their center.
 
-    layout: Layout
-    center: Array  # (2,): the log-chroma of the histograms' middle
-    valid: Array  # (views, pixels), 1 or 0
-    weights: Array  # (views, channels, pixels)
-    bins: tuple[Bins, ...]  # for each channel; those of one kind share the object
-
-    def counts(self) -> Array:
-        """The weight in each bin (views, channels, bins, bins)."""
-        views, side = len(self.valid), self.layout.bins
-        counts = np.zeros((views, len(self.bins), side * side), np.float32)
-        weights = self.weights.swapaxes(0, 1)
-        for channel, bins in enumerate(self.bins):
-            shares = (bins.shares * weights[channel]).astype(np.float32, copy=False)
-            for view in range(views):
-                cells = bins.cells[:, view].ravel()
-                np.add.at(counts[view, channel], cells, shares[:, view].ravel())
-        return counts.reshape(views, -1, side, side)
-
-    def histograms(self) -> Array:
-        """(channels, bins, bins), averaged over the views."""
-        histograms: Array = normalized_roots(self.counts(), self.valid.sum(axis=1)).mean(axis=0)
-        return histograms
-
-
-def weigh_pixels(views: Array, layout: Layout, networks: Sequence[Network]) -> WeighedPixels:
-    """Weigh views (3, views, height, width). The networks' channels follow one another."""
+    The networks' channels follow one another. A lone network reads every view. Several take one
+    view each, in turn: their mean is as steady, in half the time.
+    """
     center = mean_chroma(views) if layout.center is None else np.array(layout.center)
-    padded = pad_to_blocks(views.astype(np.float32, copy=False))
-    described = describe_pixels(padded, center)
-
-    def unpadded(planes: Array) -> Array:
-        lead, (height, width) = planes.shape[:-1], views.shape[2:]
-        return planes.reshape(*lead, *padded.shape[2:])[..., :height, :width].reshape(*lead, -1)
-
-    valid = unpadded(described.valid)
-    weights = [unpadded(run_network(network, described.traits).weights) for network in networks]
+    described = describe_pixels(pad_to_blocks(views.astype(np.float32, copy=False)), center)
     bins = {
-        name: bilinear_bins(unpadded(described.chroma[colors]), valid, layout)
+        name: bilinear_bins(described.chroma[colors], described.valid, layout)
         for name, colors in LEARNED_CHANNELS.items()
     }
-    by_channel = tuple(bins[name] for name in layout.channels)
-    return WeighedPixels(layout, center, valid, np.concatenate(weights, axis=1), by_channel)
+    histograms: list[Array] = []
+    for index, network in enumerate(networks):
+        first = index % views.shape[1]
+        own = slice(first, first + 1) if len(networks) > 1 else slice(None)
+        weights = run_network(network, described.traits[own]).weights
+        names = layout.channels[len(histograms) :][: weights.shape[1]]
+        counts = _count([bins[name] for name in names], own, weights, layout.bins)
+        totals = histogram_totals(counts, described.valid[own].sum(axis=1))
+        histograms.extend(np.sqrt(counts / totals).mean(axis=0))
+    return np.stack(histograms), center
+
+
+def _count(channels: Sequence[Bins], views: slice, weights: Array, side: int) -> Array:
+    """Some views' weights (views, channels, pixels) to counts (views, channels, side, side)."""
+    counts = np.zeros((*weights.shape[:2], side * side), np.float32)
+    for view, channel in np.ndindex(*weights.shape[:2]):
+        cells, shares = channels[channel].cells[views], channels[channel].shares[views]
+        shared = (shares[view] * weights[view, channel]).astype(np.float32, copy=False)
+        np.add.at(counts[view, channel], cells[view].ravel(), shared.ravel())
+    return counts.reshape(*weights.shape[:2], side, side)

@@ -81,12 +81,12 @@ class _Counter:
         (self._views, self._pixels), self._side = described.valid.shape, layout.bins
         self._channels, self._runs, start = len(layout.channels), [], 0
         cells, columns = self._side**2, described.valid.size
-        first_cells = np.arange(self._views, dtype=np.int32)[:, None] * cells
+        first_cells = np.arange(self._views, dtype=np.int32)[:, None, None] * cells
         starts = np.arange(0, 4 * columns + 1, 4, dtype=np.int32)
         for name, run in groupby(layout.channels):
             bins = bilinear_bins(described.chroma[LEARNED_CHANNELS[name]], described.valid, layout)
             shares, rows = (
-                np.stack(list(each), axis=-1).ravel()
+                np.stack(list(each.swapaxes(0, 1)), axis=-1).ravel()
                 for each in (bins.shares, bins.cells + first_cells)
             )
             matrix = csc_array((shares, rows, starts), (self._views * cells, columns))

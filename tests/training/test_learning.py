@@ -67,7 +67,7 @@ def test_training_scores_a_picture_as_an_estimate_does(center):
 
 def test_merged_scorers_give_the_mean_of_their_scores():
     members = [random_scorer(None, seed) for seed in (0, 1)]
-    views = random_views(np.random.default_rng(0), 2)[..., :11, :13]
+    views = random_views(np.random.default_rng(0), 1)[..., :11, :13]
     first, second, merged = (
         each.score_histograms(each.histograms(views)[0][None])
         for each in (*members, merge_scorers(members))
