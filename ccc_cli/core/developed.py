@@ -12,6 +12,7 @@ from .opinions import Opinion, without_matrix
 from .reference import map_colors
 from .sampling import reduce_picture
 from .scorer import Scorer
+from .tone_evidence import looks_backlit
 from .views import make_views, reading_shape
 
 WARMTH_AND_TINT = np.array([[-0.6, 0.8], [0.8, 0.6]])  # directions in log-chroma
@@ -27,6 +28,7 @@ _UNSEEN = 0.012  # a smaller change is not worth making
 _SOFTENING = 0.02  # keeps the median from sticking to the grid's nodes
 # In a scan, a weak estimate beyond this is more likely the subject's color than a cast.
 _STRONGEST_DOUBTFUL_CAST = 0.8
+_CLEAR_FIELD_SPREAD = 0.1  # in log-chroma: glass and mounting have a tint of their own
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +77,7 @@ def _scan_light(
 ) -> Opinion:
     """A scan's cast follows no camera's presets, so the scorer without a prior finds it. The
     trained one only says whether a faint one is there at all."""
-    found = without_matrix(general, views)
+    found = _clear_field(views) or without_matrix(general, views)
     if trained is None:
         return found
     size = float(np.linalg.norm(found.light))
@@ -86,6 +88,14 @@ def _scan_light(
     if size > _STRONGEST_DOUBTFUL_CAST:
         return Opinion(_trust(found.variance, evidence, WEAK) * found.light, found.variance)
     return found
+
+
+def _clear_field(views: Array) -> Opinion | None:
+    """A slide's clear field shows the lamp itself. A scorer might take it for colored paper."""
+    colors = views[:, views[1] > 0].T / 2  # views reach 1, which would pass for clipping
+    if not looks_backlit(colors):
+        return None
+    return Opinion(rgb_to_uv(np.percentile(colors, 90, axis=0)), _CLEAR_FIELD_SPREAD**2)
 
 
 def _trust(variance: float, evidence: float, enough: float) -> float:
