@@ -28,6 +28,7 @@ _UNSEEN = 0.012  # a smaller change is not worth making
 _SOFTENING = 0.02  # keeps the median from sticking to the grid's nodes
 # In a scan, a weak estimate beyond this is more likely the subject's color than a cast.
 _STRONGEST_DOUBTFUL_CAST = 0.8
+_MEAN_VARIANCE = 0.02  # of a picture's mean color around its light, in log-chroma
 _CLEAR_FIELD_SPREAD = 0.1  # in log-chroma: glass and mounting have a tint of their own
 
 
@@ -77,9 +78,9 @@ def _scan_light(
 ) -> Opinion:
     """A scan's cast follows no camera's presets, so the scorer without a prior finds it. The
     trained one only says whether a faint one is there at all."""
-    found = _clear_field(views) or without_matrix(general, views)
     if trained is None:
-        return found
+        return _clear_field(views) or without_matrix(general, views)
+    found = _clear_field(views) or _scan_cast(general, views, development)
     size = float(np.linalg.norm(found.light))
     if size**2 < found.variance / 2:  # within its own doubt
         check = _look(trained, map_colors(development.to_sensor, views))
@@ -87,7 +88,7 @@ def _scan_light(
             return Opinion(np.zeros(2), check.variance)
     if size > _STRONGEST_DOUBTFUL_CAST:
         return Opinion(_trust(found.variance, evidence, WEAK) * found.light, found.variance)
-    return found
+    return Opinion(_trust(found.variance, 1.0, _GUESS) * found.light, found.variance)
 
 
 def _clear_field(views: Array) -> Opinion | None:
@@ -96,6 +97,18 @@ def _clear_field(views: Array) -> Opinion | None:
     if not looks_backlit(colors):
         return None
     return Opinion(rgb_to_uv(np.percentile(colors, 90, axis=0)), _CLEAR_FIELD_SPREAD**2)
+
+
+def _scan_cast(general: Scorer, views: Array, development: Development) -> Opinion:
+    """The scorer knows a sensor's dull colors, so it sees those, once the mean color is removed.
+    A scan can show anything, and the less sure the scorer is, the more of that mean stands."""
+    mean = views.reshape(3, -1).mean(axis=1, dtype=np.float64)
+    seen = without_matrix(general, map_colors(development.to_sensor / mean, views))
+    rest = np.linalg.solve(development.to_sensor, uv_to_rgb(seen.light))
+    say = _MEAN_VARIANCE / (_MEAN_VARIANCE + seen.variance)
+    light = rgb_to_uv(mean) + say * rgb_to_uv(np.maximum(rest, 0.02 * rest.max()))
+    size = float(np.linalg.norm(light))
+    return Opinion(light, seen.variance).doubted(size, _STRONGEST_DOUBTFUL_CAST)
 
 
 def _trust(variance: float, evidence: float, enough: float) -> float:
