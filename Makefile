@@ -4,7 +4,7 @@ DATA ?= ../shared/data
 BIN := .venv/bin
 TOOL := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m
 
-.PHONY: demo test lint model samples accuracy bench
+.PHONY: demo test lint model drift samples accuracy accuracy-jpegs accuracy-mixed bench
 
 demo: .venv/installed
 	$(BIN)/ccc correct sample_data/photos -o out --look natural --overwrite --report out/review.html
@@ -20,13 +20,23 @@ lint: .venv/installed-dev
 
 model: .venv/installed
 	$(BIN)/ccc train $(DATA)/gehler64 $(DATA)/gehler48 $(DATA)/nus8 $(DATA)/inteltau \
-		$(DATA)/imx135 -o ccc_cli/models/bundled.npz
+		$(DATA)/inteltau2 $(DATA)/imx135 -o ccc_cli/models/bundled.npz
+	$(TOOL) tools.developed_scorer $(DATA) ccc_cli/models/bundled.npz
+
+drift: .venv/installed
+	$(TOOL) tools.train_drift $(DATA)
 
 samples: .venv/installed
 	$(TOOL) tools.render_samples
 
 accuracy: .venv/installed
 	$(TOOL) tools.accuracy $(DATA) $(TABLES)
+
+accuracy-jpegs: .venv/installed
+	$(TOOL) tools.jpeg_accuracy $(DATA) build/editor-pairs
+
+accuracy-mixed: .venv/installed
+	$(TOOL) tools.mixed_light $(DATA)
 
 bench: .venv/installed
 	$(TOOL) tools.bench $(TABLES)
