@@ -27,7 +27,8 @@ _GUESS = 0.15
 _UNSEEN = 0.012  # a smaller change is not worth making
 _SOFTENING = 0.02  # keeps the median from sticking to the grid's nodes
 # In a scan, a weak estimate beyond this is more likely the subject's color than a cast.
-_STRONGEST_DOUBTFUL_CAST = 0.8
+_STRONGEST_DOUBTFUL_CAST = 0.5
+_STRONGEST_USUAL_CAST = 0.8  # beyond it, confidence falls
 _MEAN_VARIANCE = 0.02  # of a picture's mean color around its light, in log-chroma
 _CLEAR_FIELD_SPREAD = 0.1  # in log-chroma: glass and mounting have a tint of their own
 
@@ -88,7 +89,7 @@ def _scan_light(
             return Opinion(np.zeros(2), check.variance)
     if size > _STRONGEST_DOUBTFUL_CAST:
         return Opinion(_trust(found.variance, evidence, WEAK) * found.light, found.variance)
-    return Opinion(_trust(found.variance, 1.0, _GUESS) * found.light, found.variance)
+    return found
 
 
 def _clear_field(views: Array) -> Opinion | None:
@@ -108,7 +109,7 @@ def _scan_cast(general: Scorer, views: Array, development: Development) -> Opini
     say = _MEAN_VARIANCE / (_MEAN_VARIANCE + seen.variance)
     light = rgb_to_uv(mean) + say * rgb_to_uv(np.maximum(rest, 0.02 * rest.max()))
     size = float(np.linalg.norm(light))
-    return Opinion(light, seen.variance).doubted(size, _STRONGEST_DOUBTFUL_CAST)
+    return Opinion(light, seen.variance).doubted(size, _STRONGEST_USUAL_CAST)
 
 
 def _trust(variance: float, evidence: float, enough: float) -> float:
