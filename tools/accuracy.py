@@ -199,7 +199,7 @@ def paper(data: Path) -> None:
 
 def additions(data: Path) -> None:
     seen = examples(shots(data / "gehler64") + shots(data / "nus8"))
-    unseen = [shot for shot in shots(data / "inteltau") if shot.label.matrix is not None]
+    unseen = [shot for shot in shots(data / "inteltau") if shot.label.matrix is not None][::3]
     rows = [(name, brief(try_model(model, unseen))) for name, model in addition_models(seen, CREW)]
     publish(PAGE, "additions", ("taken away", "mean / median"), rows)
 
