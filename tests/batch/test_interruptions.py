@@ -133,7 +133,8 @@ def test_a_failed_write_leaves_nothing(shoot, tmp_path, options):
 
 def test_a_failed_write_keeps_the_earlier_model(tmp_path):
     (tmp_path / "m.npz").write_text("earlier")
-    ccc("train", LABELED, "-o", tmp_path / "m.npz", status=1, preexec_fn=small_disk)
+    arguments = ("train", LABELED, "--recipe", "gen+simp", "-o", tmp_path / "m.npz")
+    assert "too large" in ccc(*arguments, status=1, preexec_fn=small_disk).stderr
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
 
 
