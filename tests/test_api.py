@@ -64,7 +64,7 @@ def test_any_shape_of_gray_picture_gets_about_its_light(shape):
         lambda: ccc_cli.estimate(PHOTOS / "village_shade.dng", white=-1),
         lambda: ccc_cli.estimate(lit(), encoding="gamma"),
         lambda: ccc_cli.estimate(lit() * 255, encoding="srgb"),
-        lambda: ccc_cli.estimate(np.ma.masked_all((8, 8, 3))),
+        lambda: ccc_cli.estimate(np.ma.masked_array(np.full((8, 8, 3), 1e300), mask=True)),
         lambda: ccc_cli.apply(lit(), "warm"),
         lambda: ccc_cli.apply(lit(), None),
         lambda: ccc_cli.apply(lit(), {"r": 1}),

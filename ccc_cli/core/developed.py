@@ -79,9 +79,11 @@ def _scan_light(
 ) -> Opinion:
     """A scan's cast follows no camera's presets, so the scorer without a prior finds it. The
     trained one only says whether a faint one is there at all."""
+    found = _clear_field(views) or without_matrix(general, views)
     if trained is None:
-        return _clear_field(views) or without_matrix(general, views)
-    found = _clear_field(views) or _scan_cast(general, views, development)
+        return found
+    if variance_to_confidence(found.variance) < WEAK:
+        found = _second_opinion(general, views, development)
     size = float(np.linalg.norm(found.light))
     if size**2 < found.variance / 2:  # within its own doubt
         check = _look(trained, map_colors(development.to_sensor, views))
@@ -100,7 +102,7 @@ def _clear_field(views: Array) -> Opinion | None:
     return Opinion(rgb_to_uv(np.percentile(colors, 90, axis=0)), _CLEAR_FIELD_SPREAD**2)
 
 
-def _scan_cast(general: Scorer, views: Array, development: Development) -> Opinion:
+def _second_opinion(general: Scorer, views: Array, development: Development) -> Opinion:
     """The scorer knows a sensor's dull colors, so it sees those, once the mean color is removed.
     A scan can show anything, and the less sure the scorer is, the more of that mean stands."""
     mean = views.reshape(3, -1).mean(axis=1, dtype=np.float64)

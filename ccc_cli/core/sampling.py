@@ -63,7 +63,8 @@ def _mean_weights(counts: Array, samples: int) -> Array:
 def average_valid(samples: Array, valid: Mask) -> Array:
     """Average the valid samples of each pixel. A mostly masked pixel becomes zero."""
     counts = valid.sum(axis=0, dtype=np.float32)
-    kept = samples.astype(np.float32)
+    with np.errstate(over="ignore"):  # a masked sample can hold anything
+        kept = samples.astype(np.float32)
     kept[~valid] = 0
     averages: Array = kept.sum(axis=0) * _mean_weights(counts, len(samples))[..., None]
     return averages
