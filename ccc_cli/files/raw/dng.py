@@ -79,6 +79,8 @@ def _pattern(tags: Tags) -> Array | None:
     high, wide = tags.shaped(Tag.CFA_SHAPE, (2, 2)).clip(1, _LARGEST_PATTERN).astype(int)
     cell = tags.shaped(Tag.CFA_PATTERN, np.zeros((high, wide))).astype(int)
     planes = tags.numbers(Tag.CFA_PLANE_COLOR).tolist() or [0, 1, 2]
+    if planes != sorted(planes) == [0, 1, 2]:  # LibRaw would swap its colors
+        raise CccError("its color planes are not in the order red, green, blue")
     if planes != [0, 1, 2] or set(cell.flat) != {0, 1, 2} or tags.number(Tag.CFA_LAYOUT, 1) != 1:
         return None
     if (side := math.lcm(high, wide)) > _LARGEST_PATTERN:

@@ -222,8 +222,14 @@ def test_a_lost_tile_fails_the_file(tmp_path, storage):
         photo(path)
 
 
+@pytest.mark.parametrize("planes", [(2, 1, 0), (1, 0, 2)])
+def test_reordered_color_planes_are_refused_not_swapped(tmp_path, planes):
+    with pytest.raises(FileError, match="color planes"):
+        photo(dng(tmp_path / "a.dng", extra=[(50710, "B", 3, planes)]))
+
+
 def test_a_dng_that_is_left_to_libraw_says_that_its_opcodes_are_skipped(tmp_path):
-    tags = [(50710, "B", 3, (2, 1, 0)), opcode_list(3, opcode(1, bytes(68)))]
+    tags = [(50711, "H", 1, 2), opcode_list(3, opcode(1, bytes(68)))]
     assert "none of its opcodes" in photo(dng(tmp_path / "a.dng", extra=tags)).origin.notes[0]
 
 
