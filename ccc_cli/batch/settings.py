@@ -19,6 +19,8 @@ from .balance import Taste
 _TYPES = {suffix: name for name, suffix in OUTPUT_SUFFIXES.items()}
 # Options that one type of file alone has a use for.
 _ONLY_FOR = {"quality": "jpeg", "compress": "tiff"}
+# Fields that are not named as their option is.
+_FLAGS = {"matrices": "matrix"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +51,9 @@ class Settings:
             return {}
         render = replace(render, space=None if render.space == "srgb" else render.space)
         shaping = {
-            each.name: value if isinstance(value, str | int | float) else digest(value)
+            _FLAGS.get(each.name, each.name): value
+            if isinstance(value, str | int | float)
+            else digest(value)
             for options in (render, self.read)
             for each in fields(options)
             if (value := getattr(options, each.name)) != each.default

@@ -12,6 +12,7 @@ import tifffile
 
 from ccc_cli.batch import process
 from tests.support import DAYLIGHT, TUNGSTEN, ccc, degrees, dng, lit, program, quickly, tiff
+from tools import synthetic_camera as camera
 
 pytestmark = pytest.mark.usefixtures("no_workers")
 RELEASE_1 = Path(__file__).parent / "release_1"
@@ -170,6 +171,7 @@ def test_a_stamp_holds_no_path_and_no_stripped_metadata():
         (("--exposure", "1", "--space", "adobe"), "another --exposure, --space"),
         (("--look", "natural"), "another --look"),
         (("--black-level", "100"), "another --black-level"),
+        (("--matrix", ",".join(map(str, camera.MATRIX.flat))), "another --matrix;"),
         (("--warmth", "30"), "° from this run's"),
         (("--illuminant", "5000K"), "° from this run's"),
         (("--space", "srgb", "--quality", "50", "--min-confidence", "0.001"), None),
