@@ -7,12 +7,10 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from ccc_cli.cli.messages import progress
-from ccc_cli.core.views import THUMBNAIL_SIDE
-from ccc_cli.experiments.datasets import Reading, collect_labels, load_shots
 from ccc_cli.files.model_file import load_model, save_model
-from ccc_cli.files.photo import ReadOptions
 from ccc_cli.training.developed import fit_developed
+
+from .accuracy import shots
 
 # Gehler-Shi is left for choosing settings, and holds a scene of the test pairs.
 _SETS = ("nus8", "inteltau", "inteltau2")
@@ -29,14 +27,8 @@ _TEST_SCENE = {
 }
 
 
-def _refuse(problem: Exception) -> None:
-    raise SystemExit(str(problem))
-
-
 def main(data: Path, model: Path) -> None:
-    labels = collect_labels([data / name for name in _SETS], "auto", _refuse)
-    reading = Reading(ReadOptions(), THUMBNAIL_SIDE, squashed=True)
-    labeled = [shot.example for shot in load_shots(labels, reading, 1, progress, _refuse)]
+    labeled = [shot.example for name in _SETS for shot in shots(data / name)]
     scorer = fit_developed([each for each in labeled if each.name not in _TEST_SCENE], seed=0)
     save_model(replace(load_model(model), developed=scorer), model)
 

@@ -18,6 +18,7 @@ from ccc_cli.files.model_file import load_model
 from ccc_cli.files.photo import ReadOptions
 from ccc_cli.files.tables.pairs import Pair, pairs_table, read_pairs
 
+from .accuracy import refuse
 from .doc_tables import publish
 from .editor_pairs import EDITORS, render_pairs
 
@@ -28,12 +29,8 @@ _COMMANDS = {  # each ends in the option that names the output folder
 _METHODS = ("uncorrected", "gray-world", "ImageMagick", "ccc")
 
 
-def _refuse(problem: Exception) -> None:
-    raise SystemExit(str(problem))
-
-
 def _trials(pairs: Sequence[Pair]) -> list[PairTrial]:
-    return try_pairs(load_model(None), pairs, ReadOptions(), 1, progress, _refuse)
+    return try_pairs(load_model(None), pairs, ReadOptions(), 1, progress, refuse)
 
 
 def _corrected(program: str, pairs: Sequence[Pair], work: Path) -> list[Pair]:

@@ -123,11 +123,6 @@ def _from_kelvin(saved: SavedEstimate, origin: Origin) -> Array:
     raise CccError(f"{kelvin:g} K with tint {tint:g} is not a light that this camera can see")
 
 
-def as_shot_light(origin: Origin) -> Array | None:
-    """The balance that the picture came with. For a developed one that is no change."""
-    return unit(np.ones(3)) if origin.developed else origin.as_shot
-
-
 def daylight(origin: Origin) -> Array:
     if origin.color:
         return origin.color.illuminant(*_DAYLIGHT)
@@ -138,7 +133,7 @@ def adjust(estimate: Estimate, origin: Origin, taste: Taste) -> Estimate:
     light, confidence, notes = estimate.illuminant, estimate.confidence, list(estimate.notes)
     if confidence < taste.min_confidence:
         low = f"confidence {confidence:.2f} is below {taste.min_confidence:g}"
-        if (as_shot := as_shot_light(origin)) is not None:
+        if (as_shot := origin.as_shot_light) is not None:
             return replace(
                 estimate, illuminant=as_shot, notes=(f"{low}: used the as-shot balance",)
             )

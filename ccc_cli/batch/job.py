@@ -6,15 +6,17 @@ from pathlib import Path
 from ..files.stamp import Stamp
 from ..report.results import Record
 
-EXISTS = "the output exists"
-
 
 @dataclass(frozen=True, slots=True)
 class Finished:
     """An output that exists, and stays as it is."""
 
     stamp: Stamp | None
-    message: str
+    remark: str | None = None  # if there is more to say than that
+
+    @property
+    def message(self) -> str:
+        return self.remark or "the output exists"
 
 
 @dataclass(frozen=True, slots=True)

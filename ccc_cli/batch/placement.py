@@ -14,7 +14,7 @@ from ..files.fingerprint import source_fingerprint
 from ..files.occupant import Occupant, State, occupant_of
 from ..files.tables.text import name_key
 from .inputs import file_id
-from .job import EXISTS, Finished, Job
+from .job import Finished, Job
 from .naming import families_of, spare_stems, stems_by_path, tagged_stem
 from .unstamped import tags_agree
 
@@ -175,8 +175,8 @@ def _with_own(job: Job, path: Path, occupant: Occupant, overwrite: bool) -> Job:
     if overwrite or occupant.state is State.BROKEN:
         return replace(job, output=path, replaces=True)
     stamp, is_edited = occupant.stamp, occupant.state is State.EDITED
-    message = _EDITED if is_edited else EXISTS if stamp else _UNSTAMPED
-    return replace(job, output=path, finished=Finished(stamp, message))
+    remark = _EDITED if is_edited else None if stamp else _UNSTAMPED
+    return replace(job, output=path, finished=Finished(stamp, remark))
 
 
 def _renamed(job: Job, path: Path, taken: Path, occupant: Occupant | None) -> Job:

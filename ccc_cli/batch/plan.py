@@ -12,7 +12,7 @@ from ..files.stamp import find_stamp
 from ..files.tables.text import name_key
 from ..sidecars import Editor, as_it_exists, belongs_to_another, inspect_sidecar
 from .inputs import LOSSY_SUFFIXES, Input, file_id
-from .job import EXISTS, Finished, Job
+from .job import Finished, Job
 from .naming import distinct_outputs
 from .placement import Placement
 
@@ -103,9 +103,9 @@ def confirm_sidecar(job: Job, editor: Editor, overwrite: bool) -> Job:
     if overwrite or (os.path.isfile(job.output) and not os.path.getsize(job.output)):
         return replace(job, replaces=True)
     found = find_stamp(standing.stamp.encode()) if standing.stamp else None
-    message = EXISTS if found else _REPLACED if standing.replaced else _SIDECAR_EXISTS
-    message = _BEHIND if standing.behind else message
-    return replace(job, finished=Finished(found.stamp if found else None, message))
+    remark = None if found else _REPLACED if standing.replaced else _SIDECAR_EXISTS
+    remark = _BEHIND if standing.behind else remark
+    return replace(job, finished=Finished(found.stamp if found else None, remark))
 
 
 def check_folders(jobs: Sequence[Job]) -> None:

@@ -13,7 +13,7 @@ from ..core.model import Estimate
 from ..files.origin import Origin
 from ..files.stamp import Facts, Stamp
 from ..report.results import Record
-from .job import EXISTS, Job
+from .job import Job
 
 _SAME_LIGHT = 0.05  # degrees; more than the rounding of saved estimates
 
@@ -89,7 +89,7 @@ def recall(job: Job, options: Mapping[str, Any], today: Record | None = None) ->
         fingerprint=stamp.source,
         is_mapped=bool(stamp.mixed_light and stamp.options.get("mixed_light")),
         is_outdated=bool(differences),
-        is_routine=job.finished.message == EXISTS and not differences,
+        is_routine=not (job.finished.remark or differences),
     )
 
 

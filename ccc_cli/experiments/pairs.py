@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..batch.balance import as_shot_light, daylight, estimate_photo
+from ..batch.balance import daylight, estimate_photo
 from ..batch.pipeline import Progress
 from ..color.difference import ciede2000, linear_srgb_to_lab
 from ..color.icc import profile_to_space
@@ -134,7 +134,7 @@ def _show(source: Source, light: Array | None, side: int = _COMPARED_SIDE) -> _S
     """What `correct` writes for this light. Without one, the picture keeps its balance."""
     origin = source.photo.origin
     if light is None:
-        light = as_shot_light(origin)
+        light = origin.as_shot_light
     rendering = source.render(daylight(origin) if light is None else light, 1.0, RenderOptions())
     pixels = rendering.pixels
     shape = (pixels.shape[0], pixels.shape[1])

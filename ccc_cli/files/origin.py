@@ -7,6 +7,7 @@ import numpy as np
 
 from ..color.camera import CameraColor
 from ..core.arrays import Array
+from ..core.chroma import unit
 from ..core.development import Development
 from ..core.reference import Sensor
 from .metadata.read import Metadata
@@ -42,6 +43,11 @@ class Origin:
     @property
     def four_color(self) -> bool:
         return self.srgb_to_sensor is not None
+
+    @property
+    def as_shot_light(self) -> Array | None:
+        """The balance that the picture came with. For a developed one that is no change."""
+        return unit(np.ones(3)) if self.developed else self.as_shot
 
     @property
     def sensor(self) -> Sensor:

@@ -8,7 +8,6 @@ import numpy as np
 
 from ...color.spaces import XYZ_TO_SRGB
 from ...core.arrays import Array
-from ...core.chroma import unit
 from ...core.sampling import brightest
 from ...develop.gains import gains_for
 from ...files.origin import Origin
@@ -44,13 +43,12 @@ def make_preview(photo: Photo, light: Array, options: RenderOptions | None, side
     options = options or RenderOptions(look="natural")  # much as an editor will show it
     codes, stored = _to_codes(scene_pixels(photo, options), light)
     grid_shape, grays = gray_grid(photo, light)
-    as_shot = unit(np.ones(3)) if origin.developed else origin.as_shot
     facts = {
         "shape": photo.full_shape,
         "stored": stored,
         "gridShape": grid_shape,
         "rgbSpace": origin.rgb_space,
-        "asShot": as_shot,
+        "asShot": origin.as_shot_light,
         "hasKelvin": origin.color is not None,
         "calibrations": _calibrations(origin, light),
         "rendering": describe_rendering(photo, light, options),
