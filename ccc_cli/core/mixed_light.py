@@ -30,6 +30,7 @@ _LEAST_SIDE = 2 * CELL
 # The log-odds of two lights above which a record says so, and above which a map is made. Whoever
 # asks for a map expects two lights, so less evidence will do.
 _ODDS_TO_TELL, _ODDS_TO_MAP = 1.0, 0.3
+_ODDS_TO_LOOK_AGAIN = -0.7  # two looks differ by about 0.4, so from lower no map is ever made
 _NOTABLE = 0.03  # a smaller mean drift, in log-chroma, cannot be seen
 _WINDOWS = np.array([0.25, 0.5, 0.75])  # their centers; each spans half of a side
 _WINDOW_REACH, _WINDOW_SHARE, _WINDOW_DOUBT = 0.19, 0.6, 0.2
@@ -74,16 +75,23 @@ def measure_drift(network: Mapping[str, Array], picture: Array, sensor: Sensor) 
     height, width = reading_shape(picture.shape[:2], THUMBNAIL_SIDE, squashed=True)
     small = reduce_picture(picture, (height - height % CELL, width - width % CELL))
     views = make_views(_as_sensed(small, sensor), THUMBNAIL_SIDE, squashed=True)
-    # A second look, upside down, averages out some of the network's whims.
-    described = describe_pixels(np.stack([views[:, 0], views[:, -1, ::-1, ::-1]], axis=1), None)
-    found, odds = find_drift({name: Traced(layer) for name, layer in network.items()}, described)
-    field = np.moveaxis(found.value[0] + found.value[1, :, ::-1, ::-1], 0, -1) / 2
+    field, odds = _look(network, views[:, 0])
+    if odds > _ODDS_TO_LOOK_AGAIN:  # upside down, which averages out some of the network's whims
+        turned, turned_odds = _look(network, views[:, -1, ::-1, ::-1])
+        field, odds = (field + turned[::-1, ::-1]) / 2, (odds + turned_odds) / 2
     rows, columns = field.shape[:2]
-    has_pixels = described.valid[0].reshape(rows, 2, columns, 2).any(axis=(1, 3))
+    has_pixels = (views[:, 0].min(axis=0) > 0).reshape(rows, 2, columns, 2).any(axis=(1, 3))
     if not has_pixels.any():
         return None
     field = field - field[has_pixels].mean(axis=0)
-    return Drift(field, np.linalg.norm(field[has_pixels], axis=1), float(odds.value.mean()))
+    return Drift(field, np.linalg.norm(field[has_pixels], axis=1), odds)
+
+
+def _look(network: Mapping[str, Array], view: Array) -> tuple[Array, float]:
+    """The drift (rows, columns, 2) of one view (3, height, width), and the odds of two lights."""
+    layers = {name: Traced(layer) for name, layer in network.items()}
+    found, odds = find_drift(layers, describe_pixels(view[:, None], None))
+    return np.moveaxis(found.value[0], 0, -1), float(odds.value.item())
 
 
 def light_at_each_pixel(
