@@ -22,7 +22,7 @@ def addition_models(examples: Sequence[Example], crew: Crew) -> Iterator[tuple[s
 
     def trained(settings: TunedSettings) -> Model:
         return train(
-            examples, Recipe(tuned=replace(settings, steps=1200, networks=(1, 1))), crew.run
+            examples, Recipe(tuned=replace(settings, views=12_000, networks=(1, 1))), crew.run
         )
 
     model = trained(TunedSettings())

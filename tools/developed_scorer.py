@@ -10,7 +10,7 @@ from pathlib import Path
 from ccc_cli.files.model_file import load_model, save_model
 from ccc_cli.training.developed import fit_developed
 
-from .accuracy import shots
+from .accuracy import CREW, shots
 
 # Gehler-Shi is left for choosing settings, and holds a scene of the test pairs.
 _SETS = ("nus8", "inteltau", "inteltau2")
@@ -29,7 +29,8 @@ _TEST_SCENE = {
 
 def main(data: Path, model: Path) -> None:
     labeled = [shot.example for name in _SETS for shot in shots(data / name)]
-    scorer = fit_developed([each for each in labeled if each.name not in _TEST_SCENE], seed=0)
+    usable = [each for each in labeled if each.name not in _TEST_SCENE]
+    scorer = fit_developed(usable, seed=0, run=CREW.run)
     save_model(replace(load_model(model), developed=scorer), model)
 
 

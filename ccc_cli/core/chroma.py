@@ -5,6 +5,9 @@ from numpy.typing import ArrayLike
 
 from .arrays import Array
 
+# Directions in log-chroma: from shade to lamps, and from magenta to green.
+WARMER, GREENER = np.array([-0.6, 0.8]), np.array([0.8, 0.6])
+
 
 def unit(rgb: ArrayLike) -> Array:
     """Scale colors (..., 3) to unit length."""

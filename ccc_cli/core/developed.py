@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Array
-from .chroma import rgb_to_uv, uv_to_rgb
+from .chroma import GREENER, WARMER, rgb_to_uv, uv_to_rgb
 from .confidence import WEAK, variance_to_confidence
 from .development import Development
 from .opinions import Opinion, without_matrix
@@ -15,7 +15,7 @@ from .scorer import Scorer
 from .tone_evidence import looks_backlit
 from .views import make_views, reading_shape
 
-WARMTH_AND_TINT = np.array([[-0.6, 0.8], [0.8, 0.6]])  # directions in log-chroma
+WARMTH_AND_TINT = np.stack([WARMER, GREENER])
 # A right picture has a camera's or an editor's balance: a little off, and more often warm than
 # cool. These are the middle and the spread of such casts, in warmth and tint.
 _RIGHT_CAST, _RIGHT_SPREAD = np.array([0.03, 0.0]), np.array([0.08, 0.056])

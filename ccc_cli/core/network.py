@@ -1,8 +1,8 @@
 """The small network that gives each pixel its weight in each histogram.
 
 Two layers look at one pixel at a time. Between them, a side branch on 4x4 blocks tells each pixel
-about its surroundings and the whole picture. The layers are matrices without biases: the first
-trait is a constant.
+about its surroundings and the whole picture, and a direct one passes the traits by them all. The
+layers are matrices without biases: the first trait is a constant.
 """
 
 from collections.abc import Mapping
@@ -29,6 +29,7 @@ def layer_shapes(width: int, context: int, channels: int) -> dict[str, tuple[int
         "up": (width, context),
         "second": (width, width),
         "last": (channels, width),
+        "direct": (channels, TRAITS),
     }
 
 
@@ -39,7 +40,7 @@ class Pass:
     weights: Array
     inputs: dict[str, Array]  # of each layer
     rectified: dict[str, Array]  # the outputs of the side branch's ReLUs
-    unbounded: Array  # the last layer's output
+    unbounded: Array  # the logs of the weights, before they are limited
     bounded: Array  # the logs of the weights, over their limit
     shape: tuple[int, int]  # of a view
 
@@ -63,7 +64,7 @@ def run_network(network: Network, traits: Array) -> Pass:
     rectified["whole"] = _relu(context)
     mixed = layer("second", own)
     mixed += repeat_blocks(layer("up", rectified["whole"]), width)
-    unbounded = layer("last", _relu(mixed))
+    unbounded = layer("last", _relu(mixed)) + layer("direct", inputs["first"])
     bounded = np.tanh(unbounded)
     return Pass(np.exp(LOG_LIMIT * bounded), inputs, rectified, unbounded, bounded, (height, width))
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from .arrays import Array
 
-TRAITS = 16
+TRAITS = 18
 BLOCK = 4  # the network pools squares of this side
 # Logs of (r, g, b) to log brightness, u and v.
 _OPPONENT = np.array([[1 / 3, 1 / 3, 1 / 3], [-1, 1, 0], [0, 1, -1]], np.float32)
@@ -52,6 +52,9 @@ def describe_pixels(views: Array, center: tuple[float, float] | Array | None) ->
     typical, brightest = _mean(logs, np.sqrt(brightness)), _mean(logs, (brightness**2) ** 2)
     centers = typical[1:] if center is None else np.reshape(center, (2, 1, 1)).astype(views.dtype)
     chroma = logs[1:] - centers
+    edge_chroma = chroma + edges[1:]
+    # The edges' mean color is nearer to the light than the pixels' is.
+    gray_edge = _mean(edge_chroma, brightness * np.exp(np.minimum(edges[0], 0)))
 
     traits = np.empty((count, TRAITS, height * width), views.dtype)
     planes = traits.swapaxes(0, 1)
@@ -65,11 +68,12 @@ def describe_pixels(views: Array, center: tuple[float, float] | Array | None) ->
     planes[10] = 0.4 * np.log(contrast[1] ** 2 + contrast[2] ** 2 + 1e-5) + 2.4
     planes[11] = 0.8 * edges[0] + 1.4
     planes[12:14] = _squash(edges[1:], 0.3)
-    planes[14:16] = 2 * chroma.clip(-1.5, 1.5)
+    planes[14:16] = _squash(chroma - gray_edge, 0.25)
+    planes[16:18] = 2 * chroma.clip(-1.5, 1.5)
     planes *= valid
     return PixelTraits(
         traits.reshape(count, TRAITS, height, width),
-        {"pixels": chroma, "edges": chroma + edges[1:]},
+        {"pixels": chroma, "edges": edge_chroma},
         valid,
         np.broadcast_to(centers[..., 0].T, (count, 2)),
     )
@@ -81,7 +85,7 @@ def _opponent(logs: Array) -> Array:
 
 
 def _mean(planes: Array, weights: Array) -> Array:
-    """The weighted mean (3, views, 1) of planes (3, views, pixels)."""
+    """The weighted mean (count, views, 1) of planes (count, views, pixels)."""
     mean: Array = np.vecdot(planes, weights) / np.maximum(weights.sum(axis=1), 1e-30)
     return mean[..., None]
 

@@ -22,7 +22,7 @@ _DROPOUT = 0.15
 _FILTER_RATE, _PRIOR_RATE = 0.01, 0.05
 # Pulls towards the start, against the summed loss, so that they fade as the set grows.
 # Left free, the prior would learn a few shots' lights by heart.
-_FILTER_PENALTY, _PRIOR_PENALTY = 3.0, 0.25
+_FILTER_PENALTY, _PRIOR_PENALTY = 6.0, 0.25
 # Format 1's priors were not blurred in training, so they have less to gain and more to lose.
 _SHARP_PRIOR_PENALTY = 1.0
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.chroma import uv_to_rgb
+from ..core.chroma import WARMER, uv_to_rgb
 
 Random = np.random.Generator
 
@@ -15,6 +15,7 @@ class Variety:
     """How often each change is made, and the spread of those that always are."""
 
     smooth: float = 0.25
+    spliced: float = 0.0  # with part of another picture, under the same light
     ground: float = 0.05
     colored_ground: float = 0.0  # of those; with none, any plain ground is taken for white
     noise: float = 0.15
@@ -23,6 +24,7 @@ class Variety:
     sensor: float = 0.0  # of the mixing between channels
     tint: float = 0.0  # in log-chroma
     warmth: float = 0.0  # the same, along the line from shade to lamps
+    tails: float = 0.0  # of the log of a factor on those two: most matrices are good, a few are not
 
 
 def random_view(picture: Array, side: int, random: Random, smooth: float = Variety.smooth) -> Array:
@@ -58,6 +60,14 @@ def _smooth_crop(picture: Array, side: int, random: Random) -> Array:
     cover = rows @ (picture[1] > 0).astype(np.float32) @ columns.mT
     view: Array = rows @ picture @ columns.mT * ((cover.min(axis=0) > 0.7) / (cover + 1e-9))
     return view
+
+
+def splice(view: Array, other: Array, random: Random) -> Array:
+    """Replace a strip along one side of a view by another view's, of about the same exposure."""
+    exposure = view[1].max() / max(other[1].max(), 1e-9) * np.exp(random.normal(0, 0.3))
+    rows = int(view.shape[1] * random.uniform(0.25, 0.5))
+    joined = np.concatenate([other[:, :rows] * np.float32(exposure), view[:, rows:]], axis=1)
+    return joined.mT if random.random() < 0.5 else joined
 
 
 def on_paper(view: Array, paper: Array, random: Random) -> Array:
@@ -117,8 +127,7 @@ def other_sensor(light: Array, variety: Variety, random: Random) -> Array:
     """
     mixing = random.normal(0, variety.sensor, (3, 3)) * [[0, 1, 0.3], [1, 0, 1], [0.3, 1, 0]]
     mixing += np.diag(1 - mixing.sum(axis=1))
-    u, v = random.normal(0, variety.tint, 2) + random.normal(0, variety.warmth) * np.array(
-        [-0.6, 0.8]
-    )
+    tint = random.normal(0, variety.tint, 2) + random.normal(0, variety.warmth) * WARMER
+    u, v = tint * np.exp(random.normal(0, variety.tails))
     change: Array = (light * np.exp([-u, 0, -v]))[:, None] * mixing / light
     return change

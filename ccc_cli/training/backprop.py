@@ -127,6 +127,7 @@ def network_gradient(network: Network, forward: Pass, in_outputs: Array) -> Netw
         product: Array = network[name].T @ slope
         return product
 
+    note("direct", in_outputs)
     in_mixed = back("last", in_outputs)
     in_mixed *= forward.inputs["last"] > 0
     in_context = back("up", sum_blocks(in_mixed, width)) * (forward.rectified["whole"] > 0)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -16,10 +17,11 @@ from ..core.views import THUMBNAIL_SIDE, make_views
 from .augment import Variety, degrade, random_view
 from .camera_pictures import Camera, random_style, wrong_balance
 from .learning import Schedule, Shape, blank_scorer, fit_scorer, merge_scorers
+from .recipes import Runner, one_by_one
 
 # The candidates reach from a tungsten preset in the shade to a shade preset under tungsten.
 _SHAPE = Shape(bins=56, window=40)
-_STEPS, _NETWORKS = 8000, 2
+_STEPS, _NETWORKS = 5000, 2
 _RIGHT_SHARE = 0.25
 _MISJUDGED_CURVES = 0.1
 # Pictures for the eye are denoised and sharpened, and a reduction averages them.
@@ -123,13 +125,14 @@ def _best_light(wrong: Array, right: Array) -> Array:
     return uv_to_rgb(weights @ rgb_to_uv(wrong / right) / weights.sum())
 
 
-def fit_developed(examples: Sequence[Example], seed: int, steps: int = _STEPS) -> Scorer:
+def fit_developed(
+    examples: Sequence[Example], seed: int, steps: int = _STEPS, run: Runner = one_by_one
+) -> Scorer:
     draw = RenderingDrawer(examples)
     # The decision to leave a picture alone rests on the posterior's spread, so that counts more.
-    schedule = Schedule(steps, centering=0.03, cross_entropy=1.0)
-    return merge_scorers(
-        [
-            fit_scorer(blank_scorer((0.0, 0.0), each, _SHAPE), draw, schedule, each)
-            for each in range(seed, seed + _NETWORKS)
-        ]
-    )
+    schedule = Schedule(steps, cross_entropy=1.0)
+    fits = [
+        partial(fit_scorer, blank_scorer((0.0, 0.0), each, _SHAPE), draw, schedule, each)
+        for each in range(seed, seed + _NETWORKS)
+    ]
+    return merge_scorers(list(run(fits)))

@@ -10,7 +10,7 @@ from ..core.pixel_traits import describe_pixels
 from ..core.traced import Traced, gradients
 from .augment import Random, Variety, degrade, random_view
 from .mixtures import collage, light_field, second_light, two_lamps, with_paint
-from .optimizer import Soap
+from .optimizer import Soap, keep_freed_memory
 
 _BATCH, _RATE, _DECAY, _WARM_UP = 8, 0.002, 0.02, 50
 _MIXED_SHARE, _PAINTED_SHARE, _LAMPS_SHARE = 0.7, 0.06, 0.25
@@ -24,8 +24,7 @@ _NOTABLE = 0.06
 
 def fit_drift(pictures: Sequence[Array], steps: int, seed: int) -> dict[str, Array]:
     """Learn from planar pictures (3, height, width) that have been divided by their one light."""
-    # Freeing one large block makes glibc keep the steps' arrays, and not map them anew each time.
-    np.empty(30 * 2**20, np.uint8)
+    keep_freed_memory()
     random = np.random.default_rng(seed)
     layers = {
         name: (random.normal(size=shape) / np.sqrt(shape[1])).astype(np.float32)

@@ -6,21 +6,25 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.chroma import rgb_to_uv
+from ..core.chroma import WARMER, rgb_to_uv
 from ..core.layout import Layout
 from ..core.network import layer_shapes
+from ..core.pixel_traits import BLOCK
 from ..core.pyramid import KERNEL
 from ..core.scorer import Scorer, thinned
 from .backprop import loss_and_gradient
-from .optimizer import Soap
+from .optimizer import Soap, keep_freed_memory
 from .prior import PriorGrids
 
 # Given a generator, a count and a side: linear views (3, count, side, side) that are float32 and
 # zero where masked, and their lights (count, 3).
 Draw = Callable[[np.random.Generator, int, int], tuple[Array, Array]]
 
-_WARM_DIRECTION, _WARM_EDGE, _WARM_WIDTH = np.array([-0.6, 0.8]), -0.1, 0.3
+_WARM_EDGE, _WARM_WIDTH = -0.1, 0.3
 _WARM_UP = 30  # steps
+# Each kind's channels start by favoring known cues, as weights on the traits: bright pixels, the
+# brightest, gray edges and highlights. From noise alone, several would find the same one.
+_FIRST_CUES = ({2: 0.15}, {1: 0.4}, {10: -0.25, 11: 0.25}, {7: 0.15, 11: 0.1})
 
 
 @dataclass(frozen=True)
@@ -28,33 +32,42 @@ class Shape:
     """The size of a scorer."""
 
     pixel_channels: int = 4
-    edge_channels: int = 4
-    width: int = 16
-    context: int = 16
+    edge_channels: int = 2
+    width: int = 24
+    context: int = 24
     bins: int = 48
     bin_size: float = 0.0625
     window: int = 32
-    levels: int = 4
+    levels: int = 3
     warm_bank: bool = False
 
 
 @dataclass(frozen=True)
 class Schedule:
     steps: int
-    batch: int = 8
-    network_rate: float = 0.004
-    filter_rate: float = 0.3
-    prior_rate: float = 0.03
+    batch: int = 16
+    network_rate: float = 0.003
+    filter_rate: float = 0.1
+    prior_rate: float = 0.015
     network_decay: float = 0.02
     filter_decay: float = 0.001
     prior_decay: float = 0.002
-    centering: float = 0.0
-    dropout: float = 0.05
+    centering: float = 0.005
+    dropout: float = 0.0
     cross_entropy: float = 0.5
     # Small views are cheap. The last steps see the size that photos are read at.
     sides: tuple[int, ...] = (32, 40, 48)
     last_sides: tuple[int, ...] = (48, 56, 64)
     last_share: float = 0.2
+
+    def within(self, side: int) -> "Schedule":
+        """For pictures smaller than the views. Enlarging them would repeat pixels, as the pictures
+        that are estimated later never do."""
+        most = max(2 * BLOCK, side - side % BLOCK)
+        if most >= max(self.last_sides):
+            return self
+        sides = tuple(max(2 * BLOCK, most - less * BLOCK) for less in (2, 1, 0))
+        return replace(self, sides=tuple(map(min, sides, self.sides)), last_sides=(most,))
 
 
 def blank_scorer(center: tuple[float, float] | None, seed: int, shape: Shape = Shape()) -> Scorer:
@@ -68,7 +81,7 @@ def blank_scorer(center: tuple[float, float] | None, seed: int, shape: Shape = S
     if shape.warm_bank:
         # A second bank counts for warm candidates and against cool ones: the things found under
         # lamps are not those found under the sky.
-        warmth = _WARM_DIRECTION[0] * layout.axis[:, None] + _WARM_DIRECTION[1] * layout.axis
+        warmth = WARMER[0] * layout.axis[:, None] + WARMER[1] * layout.axis
         gates.append(np.tanh((warmth - _WARM_EDGE) / _WARM_WIDTH) / 2)
     random = np.random.default_rng(seed)
     network = {
@@ -76,6 +89,10 @@ def blank_scorer(center: tuple[float, float] | None, seed: int, shape: Shape = S
         for name, size in layer_shapes(shape.width, shape.context, len(channels)).items()
     }
     network["last"] *= 0.3
+    network["direct"][:] = 0
+    for first, count in ((0, shape.pixel_channels), (shape.pixel_channels, shape.edge_channels)):
+        for channel, cue in zip(range(first, first + count), _FIRST_CUES, strict=False):
+            network["direct"][channel, list(cue)] = list(cue.values())
     filters = np.zeros((len(gates), layout.levels, len(channels), KERNEL, KERNEL), np.float32)
     prior, no_lights = np.zeros_like(gates[0], np.float32), np.zeros((0, 2))
     return Scorer(
@@ -85,8 +102,7 @@ def blank_scorer(center: tuple[float, float] | None, seed: int, shape: Shape = S
 
 def fit_scorer(start: Scorer, draw: Draw, schedule: Schedule, seed: int) -> Scorer:
     """Train a scorer that has one network. Its `lights` become those that were drawn."""
-    # Freeing one large block makes glibc keep the steps' arrays, and not map them anew each time.
-    np.empty(30 * 2**20, np.uint8)
+    keep_freed_memory()
     random, layout = np.random.default_rng(seed), start.layout
     network = {name: layer.copy() for name, layer in start.networks[0].items()}
     scorer = replace(start, filters=start.filters.copy(), networks=(network,))

@@ -1,30 +1,24 @@
 """From examples to a model, by any recipe."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.chroma import rgb_to_uv, uv_to_rgb
 from ..core.example import Example
 from ..core.model import Model
 from ..core.provenance import Provenance
-from ..core.reference import camera_key, matrix_to_mapping
 from ..core.scorer import Scorer
 from ..core.views import THUMBNAIL_SIDE
 from .adapting import adapt_scorer
 from .learning import blank_scorer, merge_scorers
+from .lining_up import camera_mappings, mapped, mapped_for_learning
 from .paper_recipes import PaperSettings, train_paper_scorer
 from .tuned import TunedSettings, fit_member, network_counts
 
 # Runs independent fits, perhaps side by side, and returns their results in order.
 Runner = Callable[[Sequence[Callable[[], Scorer]]], Iterable[Scorer]]
-
-# The median light of everyday photos, in the reference camera's log-chroma.
-_TYPICAL_LIGHT = (-0.16, 0.17)
 
 
 @dataclass(frozen=True)
@@ -61,7 +55,7 @@ def _train_tuned(examples: Sequence[Example], recipe: Recipe, run: Runner) -> Mo
     blank = blank_scorer(None, recipe.seed)
     model = Model(*recipe.reads, blank, blank, uses_matrices=has_matrices)
     model = _with_examples(model, examples, recipe.seed)
-    chosen, mappings = _mapped(model, examples)
+    chosen, mappings = mapped_for_learning(model, examples)
     general, calibrated = recipe.tuned.networks or network_counts(len(examples))
     general_fit = partial(fit_member, examples, None, recipe.tuned)
     calibrated_fit = partial(fit_member, chosen, mappings, recipe.tuned)
@@ -80,7 +74,7 @@ def adapt(base: Model, examples: Sequence[Example], seed: int, run: Runner = one
     """Move a `tuned` model a little towards a few examples."""
     model = _with_examples(base, examples, seed)
     fits = [partial(adapt_scorer, base.general, examples, [np.eye(3)] * len(examples), seed)]
-    chosen, mappings = _mapped(model, examples)
+    chosen, mappings = mapped(model, examples)
     if base.calibrated and chosen:
         fits.append(partial(adapt_scorer, base.calibrated, chosen, mappings, seed))
     general, *rest = run(fits)
@@ -89,39 +83,4 @@ def adapt(base: Model, examples: Sequence[Example], seed: int, run: Runner = one
 
 def _with_examples(start: Model, examples: Sequence[Example], seed: int) -> Model:
     provenance = start.provenance.with_examples(examples, "tuned", seed)
-    return replace(start, mappings=_camera_mappings(start, examples), provenance=provenance)
-
-
-def _mapped(model: Model, examples: Sequence[Example]) -> tuple[list[Example], list[Array]]:
-    """The examples that a calibrated scorer can learn from, and their maps to its RGB."""
-    pairs = [
-        (example, mapping)
-        for example in examples
-        if (mapping := model.mapping_for(example.sensor)) is not None
-        and (mapping @ example.illuminant).min() > 0
-    ]
-    return [example for example, _ in pairs], [mapping for _, mapping in pairs]
-
-
-def _camera_mappings(start: Model, examples: Sequence[Example]) -> dict[str, Array]:
-    """The maps to the reference camera that the model must remember.
-
-    A model for one camera remembers its map, for files that name neither camera nor matrix.
-    Cameras without a matrix are lined up by their median light, unless others have one: so rough
-    a fit would blur the prior that those share.
-    """
-    cameras = defaultdict(list)
-    for example in examples:
-        if not example.sensor.developed:
-            cameras[camera_key(example.sensor.camera)].append(example)
-    mappings = dict(start.mappings)
-    if len(cameras) > 1 and start.uses_matrices:
-        return mappings
-    for camera, shots in cameras.items():
-        matrices = [shot.sensor.matrix for shot in shots if shot.sensor.matrix is not None]
-        if matrices and start.uses_matrices:
-            mappings.setdefault(camera, matrix_to_mapping(matrices[0]))
-        else:
-            median = np.median(rgb_to_uv([shot.illuminant for shot in shots]), axis=0)
-            mappings.setdefault(camera, np.diag(uv_to_rgb(_TYPICAL_LIGHT) / uv_to_rgb(median)))
-    return mappings
+    return replace(start, mappings=camera_mappings(start, examples), provenance=provenance)
