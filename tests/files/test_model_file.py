@@ -13,7 +13,10 @@ import ccc_cli
 from ccc_cli.core.chroma import uv_to_rgb
 from ccc_cli.core.example import Example
 from ccc_cli.core.reference import Sensor
+from ccc_cli.core.views import make_views
 from ccc_cli.files.model_file import BUNDLED, load_model, save_model
+from ccc_cli.files.photo import ReadOptions
+from ccc_cli.files.pictures import open_picture
 from ccc_cli.training.recipes import adapt
 from tests.support import ROOT, ccc, degrees, lit, records
 from tools.synthetic_camera import MATRIX
@@ -42,6 +45,16 @@ def test_models_of_format_1_keep_their_estimates(name):
     expected = json.loads((STORED / "estimates.json").read_text())[name]
     found = ccc_cli.estimate(STORED / "picture.png", ccc_cli.load_model(STORED / f"{name}.npz"))
     assert found.illuminant == pytest.approx(expected, abs=1e-4)
+
+
+def test_every_scorer_of_a_format_2_model_keeps_its_light_and_variance():
+    """These files stand for users' stored models too. Never regenerate them."""
+    folder = STORED.with_name("format_2")
+    picture = open_picture(STORED / "picture.png", ReadOptions()).photo.masked
+    scorers = load_model(folder / "tuned.npz").scorers
+    for name, expected in json.loads((folder / "estimates.json").read_text()).items():
+        light, variance = scorers[name].locate(make_views(picture, 64, squashed=True))
+        assert [*light, variance] == pytest.approx(expected, abs=1e-4)
 
 
 def test_a_model_of_format_1_adapts_and_stays_in_that_format(tmp_path):
