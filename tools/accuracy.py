@@ -24,7 +24,7 @@ from ccc_cli.experiments.statistics import Stats
 from ccc_cli.experiments.trials import Crew, adapt_if_better, cross_validate, try_model
 from ccc_cli.files.model_file import load_model, save_model
 from ccc_cli.files.photo import ReadOptions
-from ccc_cli.training.recipes import Recipe, train
+from ccc_cli.training.recipes import Recipe, adapt, train
 
 from .additions import addition_models
 from .doc_tables import publish
@@ -177,11 +177,15 @@ def adapting(data: Path) -> None:
             own = [shot for shot in dataset if shot.example.sensor.camera == camera]
             pool = [shot for shot in own if shot.label.fold == "1"]
             rest = [shot for shot in own if shot.label.fold != "1"]
-            chosen = sorted(np.random.default_rng(0).permutation(len(pool))[:24])
-            outcome = adapt_if_better(base, [pool[index] for index in chosen], 0, CREW)
-            before, after = (brief(try_model(model, rest)) for model in (base, outcome.model))
-            rows.append((camera, before, after if outcome.helps else "declined by the check"))
-    publish(PAGE, "adapting", ("camera", "before", "after"), rows)
+            few = [pool[i] for i in sorted(np.random.default_rng(0).permutation(len(pool))[:24])]
+            outcome = adapt_if_better(base, few, 0, CREW)
+            adapted = outcome.model if outcome.helps else adapt(base, examples(few), 0, CREW.run)
+            before, after = (brief(try_model(model, rest)) for model in (base, adapted))
+            check = f"{outcome.before:.2f} to {outcome.after:.2f}"
+            rows.append(
+                (camera, before, after, f"{'kept' if outcome.helps else 'declined'}: {check}")
+            )
+    publish(PAGE, "adapting", ("camera", "before", "after", "the check, on the 24"), rows)
 
 
 def paper(data: Path) -> None:
