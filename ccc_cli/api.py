@@ -21,6 +21,7 @@ from .batch.balance import Taste, adjust, estimate_photo
 from .color.camera import CameraColor
 from .core import sampling
 from .core.errors import CccError, FileError
+from .core.memory import keep_freed_memory
 from .core.model import Model
 from .core.views import reading_shape
 from .develop.gains import gains_for
@@ -84,6 +85,7 @@ def estimate(
     """
     if not isinstance(model, Model | None):
         raise CccError(f"model is what load_model() returns, not {model!r:.60}")
+    keep_freed_memory(8)
     model = model or _bundled()
     color = None if matrix is None else as_camera_color(matrix)
     options = ReadOptions(white_level=as_white(white), encoding=as_encoding(encoding))

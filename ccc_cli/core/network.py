@@ -63,7 +63,7 @@ def run_network(network: Network, traits: Array) -> Pass:
     context = context + layer("whole", context.mean(axis=2, keepdims=True))
     rectified["whole"] = _relu(context)
     mixed = layer("second", own)
-    mixed += repeat_blocks(layer("up", rectified["whole"]), width)
+    add_blocks(mixed, layer("up", rectified["whole"]), width)
     unbounded = layer("last", _relu(mixed)) + layer("direct", inputs["first"])
     bounded = np.tanh(unbounded)
     return Pass(np.exp(LOG_LIMIT * bounded), inputs, rectified, unbounded, bounded, (height, width))
@@ -89,10 +89,11 @@ def sum_blocks(planes: Array, width: int) -> Array:
     return sums.reshape(*planes.shape[:2], -1)
 
 
-def repeat_blocks(blocks: Array, width: int) -> Array:
-    """The adjoint of `sum_blocks`: every pixel gets its block's value."""
-    planes: Array = blocks.reshape(-1, width // BLOCK) @ _block_members(width).T
-    return planes.reshape(*blocks.shape[:2], -1)
+def add_blocks(planes: Array, blocks: Array, width: int) -> None:
+    """The adjoint of `sum_blocks`, in place: every pixel gets its block's value added."""
+    rows = blocks.reshape(-1, width // BLOCK) @ _block_members(width)[:width].T
+    bands = planes.reshape(-1, BLOCK, width)
+    bands += rows[:, None]
 
 
 def neighborhoods(planes: Array, width: int) -> Array:

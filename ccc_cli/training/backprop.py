@@ -13,8 +13,8 @@ from ..core.network import (
     NEIGHBORHOODS,
     Network,
     Pass,
+    add_blocks,
     neighborhoods,
-    repeat_blocks,
     run_network,
     sum_blocks,
 )
@@ -139,7 +139,7 @@ def network_gradient(network: Network, forward: Pass, in_outputs: Array) -> Netw
         mirrored = network[name].reshape(features, 9, features)[:, ::-1].T.reshape(features, -1)
         in_context += mirrored @ neighborhoods(slope, width // BLOCK)
     in_own = back("second", in_mixed)
-    in_own += repeat_blocks(back("down", in_context) / BLOCK**2, width)
+    add_blocks(in_own, back("down", in_context) / BLOCK**2, width)
     in_own *= forward.inputs["second"] > 0
     note("first", in_own)
     return gradient

@@ -6,11 +6,12 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.drift_network import LAYERS, find_drift, resizing
+from ..core.memory import keep_freed_memory
 from ..core.pixel_traits import describe_pixels
 from ..core.traced import Traced, gradients
 from .augment import Random, Variety, degrade, random_view
 from .mixtures import collage, light_field, second_light, two_lamps, with_paint
-from .optimizer import Soap, keep_freed_memory
+from .optimizer import Soap
 
 _BATCH, _RATE, _DECAY, _WARM_UP = 8, 0.002, 0.02, 50
 _MIXED_SHARE, _PAINTED_SHARE, _LAMPS_SHARE = 0.7, 0.06, 0.25
@@ -24,7 +25,7 @@ _NOTABLE = 0.06
 
 def fit_drift(pictures: Sequence[Array], steps: int, seed: int) -> dict[str, Array]:
     """Learn from planar pictures (3, height, width) that have been divided by their one light."""
-    keep_freed_memory()
+    keep_freed_memory(30)
     random = np.random.default_rng(seed)
     layers = {
         name: (random.normal(size=shape) / np.sqrt(shape[1])).astype(np.float32)

@@ -8,12 +8,13 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.chroma import WARMER, rgb_to_uv
 from ..core.layout import Layout
+from ..core.memory import keep_freed_memory
 from ..core.network import layer_shapes
 from ..core.pixel_traits import BLOCK
 from ..core.pyramid import KERNEL
 from ..core.scorer import Scorer, thinned
 from .backprop import loss_and_gradient
-from .optimizer import Soap, keep_freed_memory
+from .optimizer import Soap
 from .prior import PriorGrids
 
 # Given a generator, a count and a side: linear views (3, count, side, side) that are float32 and
@@ -102,7 +103,7 @@ def blank_scorer(center: tuple[float, float] | None, seed: int, shape: Shape = S
 
 def fit_scorer(start: Scorer, draw: Draw, schedule: Schedule, seed: int) -> Scorer:
     """Train a scorer that has one network. Its `lights` become those that were drawn."""
-    keep_freed_memory()
+    keep_freed_memory(30)
     random, layout = np.random.default_rng(seed), start.layout
     network = {name: layer.copy() for name, layer in start.networks[0].items()}
     scorer = replace(start, filters=start.filters.copy(), networks=(network,))

@@ -11,11 +11,6 @@ Objective = Callable[[Array], tuple[float, Array]]
 BatchObjective = Callable[[Array, Array], tuple[float, Array]]
 
 
-def keep_freed_memory() -> None:
-    """Freeing one large block makes glibc keep each step's arrays, and not map them anew."""
-    np.empty(30 * 2**20, np.uint8)
-
-
 class _MovingAverage:
     """An exponential average kept as a ratio, so that it is right from the first value."""
 
