@@ -9,6 +9,10 @@ from .layout import Layout
 from .network import Network
 from .weighing import weighted_histograms
 
+# "sharp-mean" is the mean of the posterior raised to this power, which its tails pull on less.
+_SHARPNESS = 1.4
+READOUTS = ("argmax", "mean", "sharp-mean")
+
 
 def softmax(scores: Array) -> Array:
     """Over the last two axes. The floor keeps slow subnormal numbers out."""
@@ -30,7 +34,7 @@ class Scorer:
     filters: Array  # (banks, levels, channels, 5, 5)
     gates: Array  # (banks, window, window): each bank's say about each candidate
     prior: Array  # (window, window), added to the scores
-    readout: str  # "argmax" or "mean"
+    readout: str  # one of READOUTS
     lights: Array  # (count, 2): the log-chroma of the lights that it was trained on, thinned out
     networks: tuple[Network, ...] = ()  # without any, the channels have fixed weights
 
@@ -57,6 +61,8 @@ class Scorer:
         probabilities, axis = softmax(scores.astype(np.float64)), self.layout.axis
         if self.readout == "mean":
             offsets = posterior_mean(probabilities, axis)
+        elif self.readout == "sharp-mean":
+            offsets = posterior_mean(softmax(_SHARPNESS * scores.astype(np.float64)), axis)
         else:
             best = scores.reshape(len(scores), -1).argmax(axis=1)
             offsets = axis[np.stack(np.divmod(best, len(axis)), axis=1)]

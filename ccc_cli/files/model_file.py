@@ -20,7 +20,7 @@ from ..core.model import Model
 from ..core.network import Network, layer_shapes
 from ..core.provenance import Provenance
 from ..core.pyramid import KERNEL
-from ..core.scorer import Scorer
+from ..core.scorer import READOUTS, Scorer
 from ..core.weighing import LEARNED_CHANNELS
 from .safe_write import whole_file
 
@@ -174,7 +174,7 @@ def _scorer(name: str, fields: Mapping[str, Any], arrays: Mapping[str, Array]) -
     known = {*LEARNED_CHANNELS} if networks else {*PAPER_CHANNELS, *CUE_CHANNELS}
     _require(0 < len(channels) <= 64 and set(channels) <= known)
     _require(sum(len(network["last"]) for network in networks) in (0, len(channels)))
-    _require(1e-3 <= fields["bin_size"] <= 0.2 and fields["readout"] in ("argmax", "mean"))
+    _require(1e-3 <= fields["bin_size"] <= 0.2 and fields["readout"] in READOUTS)
     _require(1 <= fields["level_gain"] <= 4)
     center = None
     if fields["center"] is not None:

@@ -30,7 +30,7 @@ _FIRST_CUES = ({2: 0.15}, {1: 0.4}, {10: -0.25, 11: 0.25}, {7: 0.15, 11: 0.1})
 
 @dataclass(frozen=True)
 class Shape:
-    """The size of a scorer."""
+    """The size and form of a scorer."""
 
     pixel_channels: int = 4
     edge_channels: int = 2
@@ -41,6 +41,7 @@ class Shape:
     window: int = 32
     levels: int = 3
     warm_bank: bool = False
+    readout: str = "mean"
 
 
 @dataclass(frozen=True)
@@ -97,7 +98,7 @@ def blank_scorer(center: tuple[float, float] | None, seed: int, shape: Shape = S
     filters = np.zeros((len(gates), layout.levels, len(channels), KERNEL, KERNEL), np.float32)
     prior, no_lights = np.zeros_like(gates[0], np.float32), np.zeros((0, 2))
     return Scorer(
-        layout, filters, np.array(gates, np.float32), prior, "mean", no_lights, (network,)
+        layout, filters, np.array(gates, np.float32), prior, shape.readout, no_lights, (network,)
     )
 
 

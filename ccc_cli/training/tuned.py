@@ -40,7 +40,7 @@ ANY_CAMERA = Aim(
 )
 OWN_CAMERAS = Aim(
     replace(_REAL_FOLDERS, sensor=0.03, tint=0.007, warmth=0.03),
-    Shape(bins=64, bin_size=0.05, window=40, warm_bank=True),
+    Shape(bins=64, bin_size=0.05, window=40, warm_bank=True, readout="sharp-mean"),
     dropout=0.05,
     general_share=0.6,
 )

@@ -75,6 +75,15 @@ def test_merged_scorers_give_the_mean_of_their_scores():
     np.testing.assert_allclose(merged, (first + second) / 2, atol=1e-3)
 
 
+def test_a_sharp_readout_leans_to_the_likelier_light_and_keeps_its_doubt():
+    scorer = blank_scorer(None, 0)
+    axis, scores = scorer.layout.axis, np.full((1, *scorer.prior.shape), -50.0)
+    scores[0, 10, 10], scores[0, 20, 10] = np.log(3), 0
+    (light,), (variance,) = replace(scorer, readout="sharp-mean").read_scores(scores)
+    assert light == pytest.approx([np.average(axis[[10, 20]], weights=[3**1.4, 1]), axis[10]])
+    assert variance == pytest.approx(np.average((axis[[10, 20]] - light[0]) ** 2, weights=[3, 1]))
+
+
 @given(seeds)
 def test_a_varied_gray_picture_keeps_the_color_of_its_light(seed):
     random, light = np.random.default_rng(seed), uv_to_rgb([0.7, 0.3])
