@@ -1,8 +1,8 @@
 """The small network that gives each pixel its weight in each histogram.
 
 Two layers look at one pixel at a time. Between them, a side branch on 4x4 blocks tells each pixel
-about its surroundings and the whole picture, and a direct one passes the traits by them all. The
-layers are matrices without biases: the first trait is a constant.
+about its surroundings and the whole picture, and a direct layer leads from the traits to the end.
+The layers are matrices without biases: the first trait is a constant.
 """
 
 from collections.abc import Mapping

@@ -24,7 +24,7 @@ Draw = Callable[[np.random.Generator, int, int], tuple[Array, Array]]
 _WARM_EDGE, _WARM_WIDTH = -0.1, 0.3
 _WARM_UP = 30  # steps
 # Each kind's channels start by favoring known cues, as weights on the traits: bright pixels, the
-# brightest, gray edges and highlights. From noise alone, several would find the same one.
+# brightest, gray edges and highlights. That learns faster than a start from noise.
 _FIRST_CUES = ({2: 0.15}, {1: 0.4}, {10: -0.25, 11: 0.25}, {7: 0.15, 11: 0.1})
 
 
