@@ -17,21 +17,21 @@ from .api_arguments import (
     as_picture,
     as_white,
 )
+from .base import sampling
+from .base.errors import CccError, FileError
+from .base.memory import keep_freed_memory
 from .batch.balance import Taste, adjust, estimate_photo
 from .color.camera import CameraColor
-from .core import sampling
-from .core.errors import CccError, FileError
-from .core.memory import keep_freed_memory
-from .core.model import Model
-from .core.views import reading_shape
 from .develop.gains import gains_for
-from .files import model_file
+from .estimate.model import Model
+from .estimate.views import reading_shape
 from .files.metadata.read import Metadata
+from .files.models import model_file
 from .files.origin import Origin
-from .files.photo import Photo, ReadOptions
+from .files.photo import ReadOptions, SmallPhoto
 from .files.pictures import open_picture
 from .files.raster.source import RasterSource
-from .files.raster.stored import Stored
+from .files.raster.stored import StoredPixels
 from .files.rendering import RenderOptions
 from .files.tables.delimited import checked_light
 
@@ -134,7 +134,7 @@ def _white_of(array: NDArray[Any]) -> float:
     return 1.0 if array.dtype.kind == "f" else np.iinfo(array.dtype).max
 
 
-def _linear_photo(pixels: Any, model: Model, options: ReadOptions) -> Photo:
+def _linear_photo(pixels: Any, model: Model, options: ReadOptions) -> SmallPhoto:
     array = as_picture(pixels)
     white = options.white_level or (np.inf if array.dtype.kind == "f" else _white_of(array))
     shape = reading_shape(array.shape[:2], model.size, model.squashed)
@@ -146,7 +146,7 @@ def _linear_photo(pixels: Any, model: Model, options: ReadOptions) -> Photo:
     reduced = sampling.average_valid(samples, usable)
     is_doubtful = array.dtype == np.uint8 and options.encoding is None
     origin = Origin(Metadata(), "array", notes=(_TAKEN_AS_LINEAR,) if is_doubtful else ())
-    return Photo(reduced, reduced[..., 0] > 0, array.shape[:2], origin)
+    return SmallPhoto(reduced, reduced[..., 0] > 0, array.shape[:2], origin)
 
 
 def _open_srgb(pixels: Any, options: ReadOptions) -> RasterSource:
@@ -161,12 +161,14 @@ def _open_srgb(pixels: Any, options: ReadOptions) -> RasterSource:
         if is_unscaled and options.white_level is None:
             raise CccError("sRGB pixels are uint8, uint16, or floats from 0 to 1")
         array = array.astype(np.float32)
-    return RasterSource(Stored(array, 8 * array.itemsize, container="png"), Metadata(), options)
+    return RasterSource(
+        StoredPixels(array, 8 * array.itemsize, container="png"), Metadata(), options
+    )
 
 
-def _estimate(model: Model, photo: Photo, color: CameraColor | None) -> Estimate:
+def _estimate(model: Model, photo: SmallPhoto, color: CameraColor | None) -> Estimate:
     if color:  # the caller says that these are a sensor's colors
-        origin = replace(photo.origin, color=color, developed=False, development=None)
+        origin = replace(photo.origin, color=color, developed=False, processing=None)
         photo = replace(photo, origin=origin)
     origin = photo.origin
     found = adjust(estimate_photo(model, photo), origin, Taste())

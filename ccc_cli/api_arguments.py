@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .base.errors import CccError
 from .color.camera import CameraColor, is_believable
-from .core.errors import CccError
 
 
 def as_path(path: object) -> Path:

@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
-from ccc_cli.batch import pipeline
+from ccc_cli.batch import run
 from ccc_cli.batch.workers import attempt
 from ccc_cli.experiments import datasets, trials
 from tests.support import LABELED, ccc
@@ -37,5 +37,5 @@ def no_workers(monkeypatch):
     def in_order(function, items, jobs):
         return (attempt(function, item) for item in items)
 
-    for module in (pipeline, datasets, trials):
+    for module in (run, datasets, trials):
         monkeypatch.setattr(module, "run_in_order", in_order)

@@ -15,8 +15,8 @@ import tifffile
 from click.testing import CliRunner
 
 from ccc_cli.cli import ccc as group
+from ccc_cli.color.chroma import angular_error
 from ccc_cli.color.icc import profile_to_space
-from ccc_cli.core.chroma import angular_error
 from tools import scenes
 from tools import synthetic_camera as camera
 

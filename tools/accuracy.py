@@ -15,15 +15,16 @@ import numpy as np
 
 from ccc_cli.batch.resources import usable_cores
 from ccc_cli.cli.messages import progress
-from ccc_cli.core.confidence import WEAK
-from ccc_cli.core.example import Example
-from ccc_cli.core.model import Model
-from ccc_cli.experiments.datasets import Reading, Shot, collect_labels, load_shots
+from ccc_cli.estimate.confidence import WEAK
+from ccc_cli.estimate.example import Example
+from ccc_cli.estimate.model import Model
+from ccc_cli.experiments.datasets import LabeledPhoto, Reading, collect_labels, load_shots
 from ccc_cli.experiments.evaluation import Evaluation, Trial
 from ccc_cli.experiments.statistics import Stats
 from ccc_cli.experiments.trials import Crew, adapt_if_better, cross_validate, try_model
-from ccc_cli.files.model_file import load_model, save_model
+from ccc_cli.files.models.model_file import load_model
 from ccc_cli.files.photo import ReadOptions
+from ccc_cli.outputs.models import save_model
 from ccc_cli.training.recipes import Recipe, adapt, train
 
 from .additions import addition_models
@@ -55,17 +56,17 @@ def refuse(problem: Exception) -> None:
 
 
 @cache
-def shots(folder: Path, reads: tuple[int, bool] = TUNED.reads) -> list[Shot]:
+def shots(folder: Path, reads: tuple[int, bool] = TUNED.reads) -> list[LabeledPhoto]:
     reading = Reading(ReadOptions(), *reads, with_baselines=True)
     labels = collect_labels([folder], "auto", refuse)
     return load_shots(labels, reading, CREW.workers, progress, refuse)
 
 
-def examples(chosen: Sequence[Shot]) -> list[Example]:
+def examples(chosen: Sequence[LabeledPhoto]) -> list[Example]:
     return [shot.example for shot in chosen]
 
 
-def without_matrices(chosen: Sequence[Shot]) -> list[Shot]:
+def without_matrices(chosen: Sequence[LabeledPhoto]) -> list[LabeledPhoto]:
     return [
         replace(s, example=replace(s.example, sensor=replace(s.example.sensor, matrix=None)))
         for s in chosen

@@ -9,8 +9,8 @@ from pathlib import Path
 import imagecodecs
 import numpy as np
 
-from ccc_cli.core.arrays import Array
-from ccc_cli.core.sampling import Shape
+from ccc_cli.base.arrays import Array
+from ccc_cli.base.sampling import Shape
 from ccc_cli.files.photo import ReadOptions
 from ccc_cli.files.pictures import open_picture
 from ccc_cli.files.rendering import RenderOptions

@@ -7,9 +7,9 @@ from pathlib import Path
 import imagecodecs
 import numpy as np
 
+from ccc_cli.base.arrays import Array
 from ccc_cli.color.curves import LINEAR, SRGB_CURVE, Curve
 from ccc_cli.color.spaces import XYZ_TO_SRGB
-from ccc_cli.core.arrays import Array
 from ccc_cli.files.photo import ReadOptions
 from ccc_cli.files.pictures import open_picture
 from ccc_cli.files.rendering import RenderOptions

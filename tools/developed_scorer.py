@@ -7,8 +7,9 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from ccc_cli.files.model_file import load_model, save_model
-from ccc_cli.training.developed import fit_developed
+from ccc_cli.files.models.model_file import load_model
+from ccc_cli.outputs.models import save_model
+from ccc_cli.training.cast_scorer import fit_developed
 
 from .accuracy import CREW, shots
 

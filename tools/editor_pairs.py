@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ccc_cli.core.arrays import Array
+from ccc_cli.base.arrays import Array
 from ccc_cli.files.photo import ReadOptions
 from ccc_cli.files.pictures import open_picture
 from ccc_cli.sidecars import editor_named, write_sidecar

@@ -8,14 +8,14 @@ from pathlib import Path
 import imagecodecs
 import numpy as np
 
-from ccc_cli.core.arrays import Array, Mask
-from ccc_cli.core.chroma import angular_error
-from ccc_cli.core.example import Example
-from ccc_cli.core.mixed_light import examine, light_at_each_pixel
-from ccc_cli.core.model import Model
-from ccc_cli.core.reference import Sensor
-from ccc_cli.files.drift_file import drift_network
-from ccc_cli.files.model_file import load_model
+from ccc_cli.base.arrays import Array, Mask
+from ccc_cli.color.chroma import angular_error
+from ccc_cli.estimate.example import Example
+from ccc_cli.estimate.mixed_light import examine, light_at_each_pixel
+from ccc_cli.estimate.model import Model
+from ccc_cli.estimate.sensor import Sensor
+from ccc_cli.files.models.drift_file import drift_network
+from ccc_cli.files.models.model_file import load_model
 from ccc_cli.files.photo import ReadOptions
 from ccc_cli.files.pictures import open_picture
 from ccc_cli.training.mixtures import light_field

@@ -7,7 +7,7 @@ import numpy as np
 import tifffile
 
 import ccc_cli
-from ccc_cli.core.arrays import Array
+from ccc_cli.base.arrays import Array
 from ccc_cli.files.photo import ReadOptions
 from ccc_cli.files.pictures import open_picture
 from ccc_cli.files.rendering import RenderOptions

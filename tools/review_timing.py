@@ -16,13 +16,13 @@ import psutil
 from selenium import webdriver
 
 from ccc_cli.batch.balance import estimate_photo
+from ccc_cli.batch.record import Record
 from ccc_cli.files.kinds import PICTURE_SUFFIXES
-from ccc_cli.files.model_file import load_model
+from ccc_cli.files.models.model_file import load_model
 from ccc_cli.files.photo import ReadOptions
 from ccc_cli.files.pictures import open_picture
-from ccc_cli.report.results import Record
-from ccc_cli.report.review.preview import make_preview, preview_side
-from ccc_cli.report.review.write import write_review_page
+from ccc_cli.previews.preview import make_preview, preview_side
+from ccc_cli.review.write import write_review_page
 
 from .chromium import start_chromium
 

@@ -10,10 +10,10 @@ from functools import partial
 import numpy as np
 from scipy import ndimage
 
-from ccc_cli.core.arrays import Array
-from ccc_cli.core.sampling import reduce_picture
+from ccc_cli.base.arrays import Array
+from ccc_cli.base.sampling import reduce_picture
 from ccc_cli.experiments.baselines import baseline_estimates
-from ccc_cli.experiments.datasets import Shot
+from ccc_cli.experiments.datasets import LabeledPhoto
 
 # From a picture, its light and a generator to another picture under that light.
 Change = Callable[[Array, Array, np.random.Generator], Array]
@@ -78,7 +78,7 @@ CHANGES: dict[str, Change] = {
 }
 
 
-def changed_shots(shots: Sequence[Shot], change: Change) -> list[Shot]:
+def changed_shots(shots: Sequence[LabeledPhoto], change: Change) -> list[LabeledPhoto]:
     random, changed = np.random.default_rng(0), []
     for shot in shots:
         picture = change(shot.example.picture(), shot.example.illuminant, random)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import ndimage
 
-from ccc_cli.core.arrays import Array
+from ccc_cli.base.arrays import Array
 
 # Where every scene's gray card stands: left, top, right, bottom.
 CARD = (0.06, 0.76, 0.18, 0.92)

@@ -6,8 +6,8 @@ import numpy as np
 import rawpy
 
 import ccc_cli
-from ccc_cli.core.arrays import Array
-from ccc_cli.core.chroma import angular_error
+from ccc_cli.base.arrays import Array
+from ccc_cli.color.chroma import angular_error
 from ccc_cli.files.photo import ReadOptions
 from ccc_cli.files.pictures import open_picture
 from ccc_cli.files.tables.locate import pictures_in

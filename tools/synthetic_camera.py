@@ -8,8 +8,8 @@ import imagecodecs
 import numpy as np
 import tifffile
 
+from ccc_cli.base.arrays import Array
 from ccc_cli.color.camera import CameraColor
-from ccc_cli.core.arrays import Array
 
 MAKE, MODEL = "Synthetic", "Camera 1"
 MATRIX = np.array([[0.68, -0.13, -0.08], [-0.48, 1.28, 0.23], [-0.1, 0.19, 0.62]])

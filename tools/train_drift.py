@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ccc_cli.files.drift_file import DRIFT_WEIGHTS
+from ccc_cli.files.models.drift_file import DRIFT_WEIGHTS
 from ccc_cli.training.drift import fit_drift
 
 from .accuracy import shots

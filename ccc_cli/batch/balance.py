@@ -5,20 +5,20 @@ from pathlib import Path
 
 import numpy as np
 
+from ..base.arrays import Array
+from ..base.errors import CccError, FileError
 from ..color.camera import SRGB_COLOR
-from ..core.arrays import Array
-from ..core.chroma import angular_error, rgb_to_uv, unit, uv_to_rgb
-from ..core.confidence import WEAK
-from ..core.errors import CccError, FileError
-from ..core.mixed_light import TWO_LIGHTS, Examined, examine
-from ..core.model import Estimate, Model
-from ..core.reference import camera_key
-from ..files.drift_file import drift_network
+from ..color.chroma import angular_error, rgb_to_uv, unit, uv_to_rgb
+from ..color.reference import camera_key
+from ..estimate.confidence import WEAK
+from ..estimate.mixed_light import TWO_LIGHTS, Examined, examine
+from ..estimate.model import Finding, Model
+from ..estimate.regions import Box
+from ..files.models.drift_file import drift_network
 from ..files.origin import Origin
-from ..files.photo import Photo, ReadOptions
+from ..files.photo import ReadOptions, SmallPhoto
 from ..files.pictures import open_picture
-from ..files.regions import Box, card_illuminant
-from ..files.tables.records import SavedEstimate
+from ..files.tables.saved_records import SavedEstimate
 from .workers import Failure, attempt
 
 # What a strength of zero balances a RAW for: a camera's daylight preset.
@@ -37,16 +37,16 @@ class Taste:
 class Reference:
     """The balance of one frame, for all pictures in the same RGB."""
 
-    estimate: Estimate
+    estimate: Finding
     origin: Origin
 
 
 # A light that a picture's own pixels have no say in.
-Given = Estimate | Reference | SavedEstimate
+Given = Finding | Reference | SavedEstimate
 
 
-def estimate_photo(model: Model, photo: Photo, area: Box | None = None) -> Examined:
-    pixels = photo.masked if area is None else photo.masked[area.slices(photo)]
+def estimate_photo(model: Model, photo: SmallPhoto, area: Box | None = None) -> Examined:
+    pixels = photo.masked if area is None else photo.masked[area.slices(photo.valid.shape)]
     return examine(model, drift_network(), pixels, photo.origin.sensor)
 
 
@@ -56,10 +56,10 @@ def read_reference(
     def read(path: Path) -> Reference:
         photo = open_picture(path, options).photo
         if card:
-            return Reference(Estimate(card_illuminant(photo, card), 1.0), photo.origin)
+            return Reference(Finding(photo.light_on(card), 1.0), photo.origin)
         found = estimate_photo(model, photo, area)
         notes = tuple(note for note in found.notes if note != TWO_LIGHTS)
-        return Reference(Estimate(found.illuminant, found.confidence, notes), photo.origin)
+        return Reference(Finding(found.illuminant, found.confidence, notes), photo.origin)
 
     reference = attempt(read, path)
     if isinstance(reference, Failure):
@@ -67,14 +67,14 @@ def read_reference(
     return reference
 
 
-def resolve(given: Given, origin: Origin) -> Estimate:
+def resolve(given: Given, origin: Origin) -> Finding:
     """A given light in this photo's RGB. One camera's RGB is never used for another."""
     if isinstance(given, Reference):
         return _resolve_reference(given, origin)
     return _resolve_saved(given, origin) if isinstance(given, SavedEstimate) else given
 
 
-def _resolve_reference(reference: Reference, origin: Origin) -> Estimate:
+def _resolve_reference(reference: Reference, origin: Origin) -> Finding:
     theirs, estimate = reference.origin, reference.estimate
     if theirs.rgb_space == origin.rgb_space:
         return estimate
@@ -89,7 +89,7 @@ def _resolve_reference(reference: Reference, origin: Origin) -> Estimate:
     )
 
 
-def _resolve_saved(saved: SavedEstimate, origin: Origin) -> Estimate:
+def _resolve_saved(saved: SavedEstimate, origin: Origin) -> Finding:
     camera = origin.metadata.camera
     if saved.camera and camera and camera_key(saved.camera) != camera_key(camera):
         raise CccError(f"its saved estimate is for a {saved.camera}, and this is a {camera}")
@@ -97,7 +97,7 @@ def _resolve_saved(saved: SavedEstimate, origin: Origin) -> Estimate:
     lights = {name: light for name, light in forms.items() if light is not None}
     confidence = 1.0 if saved.confidence is None else saved.confidence
     if not lights:
-        return Estimate(_from_kelvin(saved, origin), confidence, saved.notes)
+        return Finding(_from_kelvin(saved, origin), confidence, saved.notes)
     used, light = next(iter(lights.items()))
     stale = [name for name, other in lights.items() if angular_error(other, light) > _DISAGREEMENT]
     named = origin.color and origin.color.kelvin_tint(light)
@@ -105,7 +105,7 @@ def _resolve_saved(saved: SavedEstimate, origin: Origin) -> Estimate:
         tint_is_off = saved.tint is not None and abs(saved.tint - named[1]) > 1
         stale += ["kelvin and tint"] * (tint_is_off or abs(saved.kelvin / named[0] - 1) > 0.005)
     note = f"used the saved {used}, not its differing {' or '.join(stale)}; blank the unwanted ones"
-    return Estimate(light, confidence, (*saved.notes, note) if stale else saved.notes)
+    return Finding(light, confidence, (*saved.notes, note) if stale else saved.notes)
 
 
 def is_a_light(kelvin: float, tint: float) -> bool:
@@ -129,7 +129,7 @@ def daylight(origin: Origin) -> Array:
     return unit(np.ones(3)) if origin.as_shot is None else origin.as_shot
 
 
-def adjust(estimate: Estimate, origin: Origin, taste: Taste) -> Estimate:
+def adjust(estimate: Finding, origin: Origin, taste: Taste) -> Finding:
     light, confidence, notes = estimate.illuminant, estimate.confidence, list(estimate.notes)
     if confidence < taste.min_confidence:
         low = f"confidence {confidence:.2f} is below {taste.min_confidence:g}"
@@ -148,8 +148,8 @@ def to_taste(light: Array, origin: Origin, taste: Taste) -> Array:
     if taste.strength == 1 and not taste.warmth:
         return light
     # After a camera's matrix and curve, ratios between a file's channels are stretched.
-    development = origin.development
-    converted = development if development and development.has_matrix else None
+    processing = origin.processing
+    converted = processing if processing and processing.has_matrix else None
     if converted:
         light = converted.sensor_light(light)
     neutral = rgb_to_uv(daylight(origin))

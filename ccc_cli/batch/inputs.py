@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ..core.errors import cause_of
+from ..base.errors import cause_of
 from ..files.kinds import (
     HEIC_SUFFIXES,
     JPEG_SUFFIXES,
@@ -14,11 +14,11 @@ from ..files.kinds import (
     UNREAD_FORMATS,
     unread_advice,
 )
-from ..files.occupant import Occupant, State, occupant_of
 from ..files.tables.text import name_key
-from .naming import tagged_stem
+from ..outputs.fingerprint import FileId, file_id
+from ..outputs.naming import tagged_stem
+from ..outputs.occupant import Occupant, State, occupant_of
 
-FileId = tuple[int, int] | str
 LOSSY_SUFFIXES = JPEG_SUFFIXES | HEIC_SUFFIXES
 _WRITTEN_SUFFIXES = (".tif", ".png", ".jpg", ".dng")
 # Recycle bins, snapshots and thumbnails, as a NAS, Windows or an archiver names them.
@@ -39,23 +39,12 @@ class Input:
 
 
 @dataclass(frozen=True)
-class Found:
+class Inputs:
     inputs: list[Input]
     own_outputs: int  # pictures in the folders that ccc wrote, and passed over
 
 
-def file_id(path: Path) -> FileId | None:
-    """Equal for all the names and links of one file or folder."""
-    try:
-        status = path.stat()
-    except (OSError, ValueError):
-        return None
-    if not status.st_ino:  # some network and cloud drives give every file 0
-        return os.path.normcase(os.path.realpath(path))
-    return status.st_dev, status.st_ino
-
-
-def find_inputs(paths: Iterable[Path], recursive: bool, output: Path | None = None) -> Found:
+def find_inputs(paths: Iterable[Path], recursive: bool, output: Path | None = None) -> Inputs:
     """The named files, and each folder's pictures by name. `output` is not walked into."""
     inputs: list[Input] = []
     own_outputs, output_id = 0, file_id(output) if output else None
@@ -74,7 +63,7 @@ def find_inputs(paths: Iterable[Path], recursive: bool, output: Path | None = No
         inputs += pictures or [Input(path, failure=f"no photos to balance here{hint}")]
     if all(each.is_stray or each.skip or each.failure for each in inputs):
         inputs = [replace(each, is_stray=False) for each in inputs]
-    return Found(inputs, own_outputs)
+    return Inputs(inputs, own_outputs)
 
 
 def _walk(root: Path, below: Path, recursive: bool, seen: set[FileId | None]) -> Iterator[Input]:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ..files.stamp import Stamp
-from ..report.results import Record
+from ..outputs.stamp import Stamp
+from .record import Record
 
 
 @dataclass(frozen=True, slots=True)

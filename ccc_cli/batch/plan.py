@@ -5,16 +5,17 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ..core.errors import FileError
+from ..base.errors import FileError
 from ..files.kinds import OUTPUT_SUFFIXES, RAW_SUFFIXES
-from ..files.safe_write import check_writable
-from ..files.stamp import find_stamp
 from ..files.tables.text import name_key
+from ..outputs.fingerprint import file_id
+from ..outputs.naming import distinct_outputs
+from ..outputs.placement import Placement
+from ..outputs.safe_write import check_writable
+from ..outputs.stamp import find_stamp
 from ..sidecars import Editor, as_it_exists, belongs_to_another, inspect_sidecar
-from .inputs import LOSSY_SUFFIXES, Input, file_id
+from .inputs import LOSSY_SUFFIXES, Input
 from .job import Finished, Job
-from .naming import distinct_outputs
-from .placement import Placement
 
 _SIDECAR_EXISTS = "a sidecar exists; --overwrite changes only its white balance"
 _REPLACED = "its sidecar was made from another source; --overwrite changes only its white balance"

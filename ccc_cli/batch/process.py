@@ -4,28 +4,27 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ..core.arrays import Array
-from ..core.errors import CccError, FileError
-from ..core.mixed_light import Examined
-from ..files.brightness import brightening
-from ..files.fingerprint import source_fingerprint
+from ..base.arrays import Array
+from ..base.errors import CccError, FileError
+from ..estimate.mixed_light import Examined
 from ..files.origin import Origin
 from ..files.photo import Source
 from ..files.pictures import open_picture, write_picture
-from ..files.safe_write import whole_file
-from ..files.stamp import seal
-from ..report.results import Record
+from ..outputs.fingerprint import source_fingerprint
+from ..outputs.locks import claim
+from ..outputs.placement import confirm
+from ..outputs.safe_write import whole_file
+from ..outputs.stamp import seal
+from ..outputs.unstamped import shows_another_scene
 from ..sidecars import editor_named, write_sidecar
 from .balance import Given, adjust, estimate_photo, resolve
-from .claims import claim
 from .job import Job
-from .mapping import mapped_estimate
-from .placement import confirm
+from .light_map import mapped_estimate
 from .plan import confirm_sidecar
-from .records import describe, kelvin_and_tint, recall, stamp_for, with_notes
-from .series import Frame
+from .recall import describe, kelvin_and_tint, recall, stamp_for, with_notes
+from .record import Record
+from .series import Member
 from .settings import Settings
-from .unstamped import shows_another_scene
 
 _MOST_ATTEMPTS = 3
 
@@ -35,7 +34,7 @@ class Task:
     job: Job
     balance_key: str = ""
     given: Given | None = None
-    frame: Frame | None = None  # what a series' first pass found
+    frame: Member | None = None  # what a series' first pass found
     run: int | None = None  # its place among a series' runs
 
     def needs_work(self, settings: Settings) -> bool:
@@ -63,9 +62,9 @@ class Task:
         return self.job.bare_record()
 
 
-def measure(settings: Settings, path: Path) -> Frame:
+def measure(settings: Settings, path: Path) -> Member:
     photo = open_picture(path, settings.read).photo
-    return Frame(path, photo.origin, estimate_photo(settings.model, photo, settings.area))
+    return Member(path, photo.origin, estimate_photo(settings.model, photo, settings.area))
 
 
 def process(settings: Settings, task: Task, *, wait: bool = False) -> Record | None:
@@ -137,7 +136,7 @@ def _as_it_was_made(settings: Settings, task: Task, origin: Origin, today: Recor
 
 
 def _with_preview(settings: Settings, source: Source, job: Job, record: Record) -> Record:
-    from ..report.review.preview import make_preview
+    from ..previews.preview import make_preview
 
     assert settings.preview_side
     assert record.illuminant is not None
@@ -178,7 +177,7 @@ def _write(
             assert source
             exposure = 2**options.exposure
             if options.auto_bright:
-                exposure *= brightening(source.photo, light)
+                exposure *= source.photo.brightening(light)
             rendering = source.render(light if light_map is None else light_map, exposure, options)
             blank = stamp(rendering.notes)
             notes = rendering.notes + write_picture(

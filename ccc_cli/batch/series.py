@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core import series
-from ..core.arrays import Array
-from ..core.chroma import rgb_to_uv, unit, uv_to_rgb
-from ..core.confidence import confidence_to_variance
-from ..core.model import Estimate
+from ..base.arrays import Array
+from ..color.chroma import rgb_to_uv, unit, uv_to_rgb
+from ..estimate import series
+from ..estimate.confidence import confidence_to_variance
+from ..estimate.model import Finding
 from ..files.origin import Origin
 from ..files.tables.text import natural_key
 
@@ -28,19 +28,19 @@ class SeriesOptions:
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class Member:
     path: Path
     origin: Origin
-    estimate: Estimate
+    estimate: Finding
 
 
 @dataclass(frozen=True, eq=False)
 class Settled:
-    estimate: Estimate
+    estimate: Finding
     run: int  # counted from 0, by camera and then in capture order
 
 
-def settle_runs(frames: Sequence[Frame], options: SeriesOptions) -> list[Settled]:
+def settle_runs(frames: Sequence[Member], options: SeriesOptions) -> list[Settled]:
     """The estimate to use for each frame, and its run, in the frames' order."""
     settled, run_numbers = {}, itertools.count()
     for indices in _sequences(frames, options):
@@ -66,9 +66,9 @@ class _CommonRgb:
     stretches a strong cast too far to take a mean in.
     """
 
-    def __init__(self, frames: Sequence[Frame]) -> None:
-        development = frames[0].origin.development
-        self._development = development if development and development.has_matrix else None
+    def __init__(self, frames: Sequence[Member]) -> None:
+        processing = frames[0].origin.processing
+        self._processing = processing if processing and processing.has_matrix else None
         colors = {f.origin.rgb_space: f.origin.color for f in frames if f.origin.color}
         self._maps: dict[str, Array] = {}
         if len(colors) > 1:
@@ -81,13 +81,13 @@ class _CommonRgb:
                 self._maps[space] = to_first @ np.linalg.inv(color.matrix_at(kelvin))
 
     def enter(self, light: Array, origin: Origin) -> Array:
-        if self._development:
-            return self._development.sensor_light(light)
+        if self._processing:
+            return self._processing.sensor_light(light)
         return _positive(self._maps[origin.rgb_space] @ light) if self._maps else light
 
     def leave(self, light: Array, origin: Origin) -> Array:
-        if self._development:
-            return self._development.file_light(light)
+        if self._processing:
+            return self._processing.file_light(light)
         if self._maps:
             return _positive(np.linalg.solve(self._maps[origin.rgb_space], light))
         return light
@@ -97,7 +97,7 @@ def _positive(light: Array) -> Array:
     return unit(np.maximum(light, _LEAST_RATIO * np.abs(light).max()))
 
 
-def _cameras(frames: Sequence[Frame]) -> list[str]:
+def _cameras(frames: Sequence[Member]) -> list[str]:
     """A name for each frame, equal for those whose lights can be compared.
 
     DNGs go by their camera, and a maker's file goes with the DNGs that share its RGB.
@@ -107,7 +107,7 @@ def _cameras(frames: Sequence[Frame]) -> list[str]:
     return [dngs.get(origin.rgb_space) or origin.rgb_space for origin in origins]
 
 
-def _sequences(frames: Sequence[Frame], options: SeriesOptions) -> Iterator[list[int]]:
+def _sequences(frames: Sequence[Member], options: SeriesOptions) -> Iterator[list[int]]:
     """Each camera's frames in capture order, cut at long pauses."""
     names, cameras = _cameras(frames), defaultdict(list)
     for index in sorted(range(len(frames)), key=lambda i: natural_key(str(frames[i].path))):
@@ -125,7 +125,7 @@ def _sequences(frames: Sequence[Frame], options: SeriesOptions) -> Iterator[list
             yield [indices[position] for position in part]
 
 
-def _capture_times(frames: Sequence[Frame]) -> Array | None:
+def _capture_times(frames: Sequence[Member]) -> Array | None:
     """Seconds on one clock for frames in order of name, or None if none has a date."""
     times = np.array([frame.origin.metadata.taken for frame in frames], dtype=float)
     offsets = np.array([frame.origin.metadata.utc_offset for frame in frames], dtype=float)

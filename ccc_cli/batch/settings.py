@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ..core.model import Model
+from ..estimate.model import Model
+from ..estimate.regions import Box
 from ..files.kinds import OUTPUT_SUFFIXES
 from ..files.photo import ReadOptions
-from ..files.regions import Box
 from ..files.rendering import RenderOptions
 from .balance import Taste
 

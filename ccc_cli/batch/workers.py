@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
 from typing import Any, TypeVar
 
-from ..core.errors import CccError, cause_of
+from ..base.errors import CccError, cause_of
 from .resources import usable_cores
 
 Item = TypeVar("Item")

@@ -7,7 +7,7 @@ import warnings
 
 import click
 
-from ..core.errors import CccError, cause_of
+from ..base.errors import CccError, cause_of
 from .correct import correct
 from .evaluate import evaluate
 from .info import info

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ..core.errors import CccError, FileError
+from ..base.errors import CccError, FileError
 from . import options
 from .options import PATH, Number, section
 
 if TYPE_CHECKING:
     from ..batch.balance import Given
     from ..color.camera import GivenMatrices
-    from ..files.regions import Box
+    from ..estimate.regions import Box
 
 
 def _numbers(text: str, count: int) -> list[float]:
@@ -40,9 +40,9 @@ def _parsed(parse: Callable[[str], object]) -> Callable[..., object]:
 
 def _illuminant(text: str) -> "Given":
     from ..batch.balance import is_a_light
-    from ..core.model import Estimate
+    from ..estimate.model import Finding
     from ..files.tables.delimited import checked_light
-    from ..files.tables.records import SavedEstimate
+    from ..files.tables.saved_records import SavedEstimate
 
     if kelvin := re.fullmatch(r"(\d+) ?[kK](?:,(.+))?", text):
         temperature, tint = float(kelvin[1]), _numbers(kelvin[2] or "0", 1)[0]
@@ -51,17 +51,17 @@ def _illuminant(text: str) -> "Given":
         return SavedEstimate(kelvin=temperature, tint=tint)
     if bare := re.fullmatch(r"(\d{4,6})(,[^,]+)?", text):
         raise CccError(f"for a color temperature, write {bare[1]}K{bare[2] or ''}")
-    return Estimate(checked_light(_numbers(text, 3)), 1.0)
+    return Finding(checked_light(_numbers(text, 3)), 1.0)
 
 
 def _matrices(text: str) -> "GivenMatrices":
-    from ..files.given_matrices import read_given_matrices
+    from ..files.tables.given_matrices import read_given_matrices
 
     return read_given_matrices(text)
 
 
 def _box(text: str) -> "Box":
-    from ..files.regions import Box
+    from ..estimate.regions import Box
 
     return Box(*_numbers(text, 4))
 

@@ -10,25 +10,25 @@ from typing import BinaryIO
 
 import click
 
+from ..base.errors import FileError
 from ..batch.balance import Given, Taste, read_reference
 from ..batch.inputs import Input, find_inputs
 from ..batch.job import Job
-from ..batch.pipeline import planned_records, run_batch
 from ..batch.plan import check_folders, refuse_to_replace
 from ..batch.resources import default_jobs
+from ..batch.run import planned_records, run_batch
+from ..batch.saved_estimates import SavedEstimates
 from ..batch.series import SeriesOptions
 from ..batch.settings import Settings
 from ..color.camera import GivenMatrices
-from ..core.errors import FileError
-from ..core.model import Estimate
-from ..files.fingerprint import source_fingerprint
-from ..files.model_file import load_model, model_path
+from ..estimate.model import Finding
+from ..estimate.regions import Box
+from ..files.models.model_file import load_model, model_path
 from ..files.photo import WORKING_SIDE, ReadOptions
-from ..files.regions import Box
 from ..files.rendering import RenderOptions
-from ..files.safe_write import check_writable
-from ..files.tables.estimates import SavedEstimates
 from ..files.tables.path_list import read_path_list
+from ..outputs.fingerprint import source_fingerprint
+from ..outputs.safe_write import check_writable
 from . import options
 from .apply_command import apply_command
 from .messages import progress, say
@@ -88,7 +88,7 @@ class Batch:
             say(f"passed over {found.own_outputs} of ccc's own outputs; name one to use it")
         # These are in one kind of file's own units, and would ruin a JPEG that lies among them.
         names = ["black_level", "white_level", "encoding", "matrix"]
-        names += ["illuminant"] * isinstance(self.illuminant, Estimate)
+        names += ["illuminant"] * isinstance(self.illuminant, Finding)
         if not (given := next(filter(options.is_given, names), None)):
             return found.inputs
         reason = f"--{given.replace('_', '-')} is taken to be for the other pictures; name this one"
@@ -135,7 +135,7 @@ class Batch:
             return printer.finish()
         given = saved or self._one_light(settings)
         if self.report:
-            from ..report.review.preview import preview_side
+            from ..previews.preview import preview_side
 
             settings = replace(settings, preview_side=preview_side(len(jobs)))
         series = SeriesOptions(self.series, self.gap, self.window) if self.series else None
@@ -151,10 +151,10 @@ class Batch:
                 if self.report:
                     kept.append(record)
         status = printer.finish()
-        if isinstance(self.illuminant, Estimate) and len(cameras - {None}) > 1:
+        if isinstance(self.illuminant, Finding) and len(cameras - {None}) > 1:
             say("warning: one r,g,b was used for several cameras, whose RGB differs; give kelvin")
         if self.report:
-            from ..report.review.write import write_review_page
+            from ..review.write import write_review_page
 
             command = apply_command(self._all_paths)
             write_review_page(self.report, kept, command, is_series=series is not None)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from ..experiments.datasets import Shot
+from ..experiments.datasets import LabeledPhoto
 from ..experiments.evaluation import Evaluation
 from ..experiments.evaluation_files import write_errors, write_pair_errors
 from ..experiments.evaluation_report import (
@@ -17,7 +17,7 @@ from ..experiments.evaluation_report import (
 )
 from ..experiments.pairs import pair_scores
 from ..experiments.trials import cross_validate, try_model
-from ..files.model_file import load_model, model_path
+from ..files.models.model_file import load_model, model_path
 from ..files.tables.delimited import Table
 from ..training.recipes import Recipe, train
 from .labeled_run import LabeledRun, warn_of_overlap
@@ -69,7 +69,7 @@ class EvaluationRun:
     def _finish(
         self,
         evaluation: Evaluation,
-        shots: Sequence[Shot],
+        shots: Sequence[LabeledPhoto],
         tested: dict[str, str],
         protocol: str,
         seen: int,

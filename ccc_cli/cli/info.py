@@ -23,7 +23,7 @@ def info(model: Path | None, output_format: str, report: Path | None) -> None:
       ccc info mine.npz --report filters.html
     """
     from ..batch.plan import refuse_to_replace
-    from ..files.model_file import load_model, model_path
+    from ..files.models.model_file import load_model, model_path
     from ..files.tables.delimited import csv_line
     from ..report.model_facts import as_text, model_facts
 

@@ -4,17 +4,23 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..base.errors import FileError
 from ..batch.plan import refuse_to_replace
 from ..batch.resources import default_jobs
-from ..core.errors import FileError
-from ..core.model import Model
-from ..experiments.datasets import Reading, Shot, black_level_warnings, collect_labels, load_shots
+from ..estimate.model import Model
+from ..experiments.datasets import (
+    LabeledPhoto,
+    Reading,
+    black_level_warnings,
+    collect_labels,
+    load_shots,
+)
 from ..experiments.pairs import PairTrial, try_pairs
 from ..experiments.trials import Crew
 from ..files.photo import ReadOptions
-from ..files.safe_write import check_writable
 from ..files.tables.delimited import Table
 from ..files.tables.pairs import read_pairs
+from ..outputs.safe_write import check_writable
 from .messages import progress, say
 from .options import check_levels
 
@@ -51,7 +57,7 @@ class LabeledRun:
         outputs: Sequence[Path | None],
         model: Path | None,
         with_baselines: bool = False,
-    ) -> list[Shot]:
+    ) -> list[LabeledPhoto]:
         """Read the sets for a model of this size and shape, once the outputs are known safe."""
         labels = collect_labels(self.datasets, self.labels, self._complain)
         for note in labels.notes:
@@ -101,7 +107,7 @@ def _check_outputs(outputs: Sequence[Path | None], inputs: Sequence[Path | None]
         check_writable(output)
 
 
-def warn_of_overlap(model: Model, shots: Sequence[Shot]) -> int:
+def warn_of_overlap(model: Model, shots: Sequence[LabeledPhoto]) -> int:
     seen = sum(model.provenance.has_seen(shot.example) for shot in shots)
     if seen:
         say(

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable
 from typing import TypeVar
 
-from ..core.errors import FileError, cause_of
+from ..base.errors import FileError, cause_of
 
 Item = TypeVar("Item")
 _PIPE_CLOSED = 141  # what a shell reports for a command that SIGPIPE ended

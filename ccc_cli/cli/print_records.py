@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..batch.job import Job
+from ..batch.record import Record
 from ..files.tables.delimited import csv_line
-from ..report.results import Record
 from .messages import emit, say
 from .table import RecordTable
 

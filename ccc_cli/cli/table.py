@@ -6,7 +6,7 @@ import sys
 import unicodedata
 from collections.abc import Sequence
 
-from ..report.results import Record
+from ..batch.record import Record
 from .messages import printable
 
 _WIDEST_NAME = 60

@@ -33,9 +33,10 @@ def train(output: Path, base: Path | None, recipe: str, seed: int, size: int, **
       ccc train cards.csv --from bundled -o mine.npz
       ccc train raws --labels as-shot --from bundled -o mine.npz
     """
-    from ..core.errors import FileError
+    from ..base.errors import FileError
     from ..experiments.trials import adapt_if_better
-    from ..files.model_file import load_model, model_path, save_model
+    from ..files.models.model_file import load_model, model_path
+    from ..outputs.models import save_model
     from ..training import recipes as training
     from .labeled_run import LabeledRun, warn_of_overlap
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.chroma import unit
-from ..core.reference import camera_key
+from ..base.arrays import Array
+from .chroma import unit
+from .reference import camera_key
 from .spaces import D65, SRGB_TO_XYZ, XYZ_TO_SRGB
 from .temperature import MIRED_RANGE, kelvin_tint_to_xyz, xyz_to_kelvin_tint
 

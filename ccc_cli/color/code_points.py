@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..core.errors import CccError
+from ..base.errors import CccError
 from .curves import LINEAR, SRGB_CURVE, PowerCurve
 from .spaces import SRGB, Space
 

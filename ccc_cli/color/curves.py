@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..base.arrays import Array
 
 
 @dataclass(frozen=True)

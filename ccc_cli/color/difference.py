@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..base.arrays import Array
 from .spaces import SRGB_TO_XYZ
 
 _KNEE = 6 / 29  # below its cube, CIELAB's cube root continues as a straight line

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.errors import CccError
+from ..base.arrays import Array
+from ..base.errors import CccError
 from .curves import LINEAR, Curve, PowerCurve, TableCurve
 from .spaces import D50, LINEAR_PROPHOTO, SRGB, Space
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..base.arrays import Array
 from .curves import LINEAR, SRGB_CURVE, Curve, PowerCurve
 
 D50 = np.array([0.9642, 1.0, 0.8249])  # the ICC's connection white

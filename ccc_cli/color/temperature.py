@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..base.arrays import Array
 
 # Robertson's isotemperature lines (Wyszecki and Stiles, Color Science, 2nd edition, p. 228):
 # mired, the black body's u and v, and the line's slope.

@@ -1,1 +1,1 @@
-"""The algorithm. Arrays in, arrays out: no paths, no printing."""
+"""The paper, and nothing else: channels, histograms, pyramid filters and scores."""

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .arrays import Array, Mask
+from ..base.arrays import Array, Mask
 
 # No channel looks further than this many pixels.
 REACH = 5

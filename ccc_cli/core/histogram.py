@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Array
+from ..base.arrays import Array
 
 # Keeps the logarithm finite; a channel this dark has no chroma.
 _TINY = 1e-12

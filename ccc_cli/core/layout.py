@@ -7,13 +7,15 @@ from itertools import product
 
 import numpy as np
 
-from .arrays import Array
+from ..base.arrays import Array
 from .channels import PAPER_CHANNELS, REACH
-from .cues import CUE_CHANNELS, Cues
 from .histogram import Binning, counts_to_features
 from .pyramid import Pyramid, pyramid_for
 
 _TILE = 192
+Binner = Callable[[Array], Binning]
+# Given views and the names of channels, the counts of those that it knows.
+ChannelCounter = Callable[[Array, set[str], Binner], dict[str, Array]]
 
 
 @dataclass(frozen=True)
@@ -39,20 +41,21 @@ class Layout:
         """The offset from the center of each of the window's rows (u) and columns (v)."""
         return (np.arange(self.window) - (self.window - 1) / 2) * self.bin_size
 
-    def histograms(self, views: Array) -> tuple[Array, Array]:
-        """Views (3, views, height, width) to histograms (channels, bins, bins) and their center."""
+    def histograms(self, views: Array, more: ChannelCounter | None = None) -> tuple[Array, Array]:
+        """Views (3, views, height, width) to histograms (channels, bins, bins) and their center.
+
+        `more` counts the channels that are not the paper's.
+        """
         center = mean_chroma(views) if self.center is None else np.array(self.center)
         binning = partial(
             Binning, center=center, bins=self.bins, bin_size=self.bin_size, bilinear=self.bilinear
         )
         counts = _paper_counts(views, set(self.channels) & PAPER_CHANNELS.keys(), binning)
-        counts |= _cue_counts(views, set(self.channels) & CUE_CHANNELS.keys(), binning)
+        counts |= more(views, set(self.channels), binning) if more else {}
         return np.stack([counts_to_features(counts[name]) for name in self.channels]), center
 
 
-def _paper_counts(
-    views: Array, names: set[str], binning: Callable[[Array], Binning]
-) -> dict[str, Array]:
+def _paper_counts(views: Array, names: set[str], binning: Binner) -> dict[str, Array]:
     """Counts weighted by luminance. A large picture goes tile by tile, to stay in the cache."""
     counts: dict[str, Array] = {}
     for top, left in product(*(range(0, length, _TILE) for length in views.shape[2:])):
@@ -64,20 +67,6 @@ def _paper_counts(
             luminance = np.sqrt(np.einsum("c...,c...->...", colors, colors))
             counts[name] = counts.get(name, 0) + binning(colors).counts(luminance)
     return counts
-
-
-def _cue_counts(
-    views: Array, names: set[str], binning: Callable[[Array], Binning]
-) -> dict[str, Array]:
-    if not names:
-        return {}
-    cues, parts = Cues(views), {name: CUE_CHANNELS[name] for name in names}
-    sources = {colors for colors, _ in parts.values()}
-    binnings = {source: binning(getattr(cues, source)) for source in sources}
-    return {
-        name: binnings[colors].counts(getattr(cues, weights))
-        for name, (colors, weights) in parts.items()
-    }
 
 
 def mean_chroma(views: Array) -> Array:

@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from .arrays import Array
+from ..base.arrays import Array
 
 KERNEL = 5
 _MARGIN = KERNEL - 1

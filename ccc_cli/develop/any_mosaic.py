@@ -11,7 +11,7 @@ Roots and weights are small integers, so their sums are exact in whatever order 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..core.arrays import Array
+from ..base.arrays import Array
 from .tiles import Bands, Window
 
 _WHITE = 65535

@@ -6,7 +6,7 @@ but by then the demosaic has spread its color over the twigs and edges beside it
 
 import numpy as np
 
-from ..core.arrays import Array, Mask
+from ..base.arrays import Array, Mask
 
 MARGIN = 2  # pixels of a Bayer mosaic that are used up on each side
 _NEARLY = 0.985

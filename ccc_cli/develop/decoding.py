@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from ..base.arrays import Array
 from ..color.spaces import Space
-from ..core.arrays import Array
-from .picture import Picture, Raster
+from .picture import FullPicture, Raster
 from .tiles import Window
 
 
-def code_count(picture: Picture, raster: Raster) -> int | None:
+def code_count(picture: FullPicture, raster: Raster) -> int | None:
     """How many values a channel can hold, if they are few and each decodes without the others."""
     dtype = picture.pixels.dtype
     is_separate = isinstance(raster.space, Space) and raster.premultiplied_channel is None
@@ -22,7 +22,7 @@ def opacity(stored: Array, raster: Raster) -> Array:
 
 
 class Decoder:
-    def __init__(self, picture: Picture, raster: Raster, *, undoes_finish: bool) -> None:
+    def __init__(self, picture: FullPicture, raster: Raster, *, undoes_finish: bool) -> None:
         self._picture, self._raster = picture, raster
         self._finish = raster.finish if undoes_finish else None
         self._table = None

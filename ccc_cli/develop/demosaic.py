@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..base.arrays import Array
 
 MARGIN = 6  # pixels that are used up on each side
 _LEAST_CHANGE = 1e-6  # far under any sensor's noise; it keeps flat areas from dividing by zero

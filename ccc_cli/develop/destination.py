@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..base.arrays import Array
 from ..color.icc import TableSpace
 from ..color.spaces import Space
-from ..core.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,9 +4,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from ..base.arrays import Array
 from ..color.curves import Curve
 from ..color.spaces import Space
-from ..core.arrays import Array
 from .destination import Destination
 from .picture import Finish
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.chroma import unit
-from ..core.errors import CccError
-from ..core.sampling import brightest
+from ..base.arrays import Array
+from ..base.errors import CccError
+from ..base.sampling import brightest
+from ..color.chroma import unit
 from .destination import Destination
 from .grids import stretch
-from .picture import Picture
+from .picture import FullPicture
 from .tiles import Window
 
 _MOST_BRIGHTENING = 64.0
@@ -37,7 +37,7 @@ def auto_exposure(pixels: Array, illuminant: Array, baseline_exposure: float = 0
 class Light:
     """One light (3,), or an upright map of it (rows, columns, 3), as a window's planes see it."""
 
-    def __init__(self, light: Array, picture: Picture, *, exact: bool = False) -> None:
+    def __init__(self, light: Array, picture: FullPicture, *, exact: bool = False) -> None:
         self.varies = light.ndim == 3
         lights = light.reshape(-1, 3) / np.linalg.norm(light.reshape(-1, 3), axis=1, keepdims=True)
         if picture.to_sensor is not None and not exact:
@@ -63,7 +63,7 @@ class Light:
 
 
 def balance_raster(
-    colors: Array, gains: Array, picture: Picture, destination: Destination
+    colors: Array, gains: Array, picture: FullPicture, destination: Destination
 ) -> Array:
     """Apply gains and exposure to colors (3, ...), and keep blown highlights white."""
     balanced: Array = colors * gains

@@ -6,7 +6,7 @@ channel stops at white, the darkest goes on rising, and the third keeps its plac
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..base.arrays import Array
 from .gains import Light
 from .hue import tone_keeping_hue
 from .tiles import Window

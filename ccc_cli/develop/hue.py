@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..base.arrays import Array
 
 _TINY = np.float32(1e-12)
 

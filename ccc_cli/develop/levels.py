@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..base.arrays import Array
 from .gains import Light
 from .grids import stretch_to_site
-from .picture import Picture
+from .picture import FullPicture
 from .tiles import Window
 
 _LARGEST_HALF = 65504.0  # stands in for infinity, which would spread to its neighbors
 
 
 class Levels:
-    def __init__(self, picture: Picture, light: Light | None) -> None:
+    def __init__(self, picture: FullPicture, light: Light | None) -> None:
         """The light is removed here, since a gray edge demosaics best when its colors are equal."""
         self._pixels = picture.pixels
         colors = np.arange(picture.colors) if picture.pattern is None else picture.pattern.ravel()

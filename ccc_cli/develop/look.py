@@ -3,7 +3,7 @@
 The curve is fixed, so that a series does not flicker.
 """
 
-from ..core.arrays import Array
+from ..base.arrays import Array
 from .hue import tone_keeping_hue
 
 # With u = x (x + _TOE), the curve is u / (u + _PIVOT). It lifts middle gray by two thirds of a

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.arrays import Array
-from .picture import Picture
+from ..base.arrays import Array
+from .picture import FullPicture
 
 
 def turn_upright(array: Array, orientation: int) -> Array:
@@ -19,7 +19,7 @@ def turn_upright(array: Array, orientation: int) -> Array:
     return array
 
 
-def upright(picture: Picture) -> Picture:
+def upright(picture: FullPicture) -> FullPicture:
     """The same picture with orientation 1, and with its levels given for each site."""
     turn = picture.orientation
     sites, pattern = np.arange(picture.colors), picture.pattern

@@ -6,9 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
+from ..base.arrays import Array
 from ..color.icc import TableSpace
 from ..color.spaces import Space
-from ..core.arrays import Array
 
 PREMULTIPLIED_ALPHA, ALPHA = 1, 2  # TIFF's codes for extra samples; 0 is anything else
 
@@ -50,7 +50,7 @@ class Raster:
 
 
 @dataclass(frozen=True, eq=False)
-class Picture:
+class FullPicture:
     """Pixels as stored: cropped, but not yet upright. They are never written to.
 
     A *site* is a place in the Bayer cell, counted row by row from `pixels[0, 0]`, or a color of a

@@ -11,9 +11,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.errors import CccError
-from ..core.sampling import Shape
+from ..base.arrays import Array
+from ..base.errors import CccError
+from ..base.sampling import Shape
 from . import blown
 from .decoding import Decoder, code_count, opacity
 from .demosaic import MARGIN, demosaic, demosaic_deep, merge_cells
@@ -25,7 +25,7 @@ from .levels import Levels
 from .look import look_white, natural_look
 from .matrix import transform
 from .orientation import upright
-from .picture import Picture, Raster
+from .picture import FullPicture, Raster
 from .tiles import Bands, Window
 
 # Smaller tiles spend their time in Python, where threads must take turns; larger ones leave the
@@ -35,7 +35,7 @@ _RASTER_TILE = (32, 8192)
 
 
 def develop(
-    picture: Picture, light: Array, destination: Destination, tile: Shape | None = None
+    picture: FullPicture, light: Array, destination: Destination, tile: Shape | None = None
 ) -> Bands:
     """Remove a light: (3,), or a small upright map (rows, columns, 3) over the whole picture."""
     picture = upright(picture)
@@ -53,7 +53,7 @@ def develop(
 
 
 class _SensorPath:
-    def __init__(self, picture: Picture, light: Array, destination: Destination) -> None:
+    def __init__(self, picture: FullPicture, light: Array, destination: Destination) -> None:
         self._picture, self._destination = picture, destination
         self._exposure = destination.exposure
         self._white = look_white(destination.exposure, picture.baseline_exposure)
@@ -97,7 +97,7 @@ class _SensorPath:
 
 class _RasterPath:
     def __init__(
-        self, picture: Picture, raster: Raster, light: Array, destination: Destination
+        self, picture: FullPicture, raster: Raster, light: Array, destination: Destination
     ) -> None:
         self._picture, self._raster, self._destination = picture, raster, destination
         self._light = Light(light, picture, exact=destination.exact)

@@ -3,8 +3,8 @@ the same as the camera would have made it under another balance."""
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.development import Development, apply_curve, undo_curve
+from ..base.arrays import Array
+from ..color.processing import Processing, apply_curve, undo_curve
 from .matrix import transform
 
 # Between these linear values of the file, a channel turns from measured to blown.
@@ -14,16 +14,16 @@ BLOWN = (0.85, 0.98)
 class Rebalance:
     """A `Finish` that balances in the sensor's RGB."""
 
-    def __init__(self, development: Development) -> None:
-        self._development = development
+    def __init__(self, processing: Processing) -> None:
+        self._processing = processing
         self._sound, self._blown = self.undo_curve(np.array(BLOWN)).tolist()
         self._matrices: dict[bytes, Array] = {}  # by light: every tile asks for the same
 
     def undo_curve(self, linear: Array) -> Array:
-        return undo_curve(linear) if self._development.has_curve else linear
+        return undo_curve(linear) if self._processing.has_curve else linear
 
     def redo_curve(self, scene: Array) -> Array:
-        return apply_curve(scene) if self._development.has_curve else scene
+        return apply_curve(scene) if self._processing.has_curve else scene
 
     def balance(self, colors: Array, light: Array, exposure: float) -> Array:
         balanced = self._without(light, colors)
@@ -34,14 +34,14 @@ class Rebalance:
         return balanced
 
     def _without(self, light: Array, colors: Array) -> Array:
-        development = self._development
+        processing = self._processing
         if light.size == 3:
             if (key := light.tobytes()) not in self._matrices:
-                self._matrices[key] = development.balancing_matrix(light.ravel().astype(float))
+                self._matrices[key] = processing.balancing_matrix(light.ravel().astype(float))
             return transform(colors, self._matrices[key])
-        seen = transform(colors, development.to_sensor)
-        seen *= np.moveaxis(development.sensor_gains(np.moveaxis(light, 0, -1)), -1, 0)
-        return transform(seen, np.linalg.inv(development.to_sensor))
+        seen = transform(colors, processing.to_sensor)
+        seen *= np.moveaxis(processing.sensor_gains(np.moveaxis(light, 0, -1)), -1, 0)
+        return transform(seen, np.linalg.inv(processing.to_sensor))
 
     def _keep_blown(self, colors: Array, balanced: Array) -> None:
         """A blown channel was brighter than it reads, so it does not sink below the other two.

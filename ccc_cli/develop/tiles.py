@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.sampling import Shape
+from ..base.arrays import Array
+from ..base.sampling import Shape
 
 _MOST_THREADS = 16  # each holds about 25 MB, and more would only queue for the interpreter
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..core.arrays import Array, Mask
-from ..core.chroma import unit
+from ..base.arrays import Array, Mask
+from ..color.chroma import unit
 
 _NORM = 6
 _SIGMA = 1.0

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.sampling import darkest
+from ..base.arrays import Array
+from ..base.sampling import darkest
 
 _FEWEST_PICTURES = 3
 _MOST_SAMPLES = 4096

@@ -11,22 +11,22 @@ from typing import TypeVar
 
 import numpy as np
 
+from ..base.arrays import Array
+from ..base.errors import CccError, FileError
+from ..base.sampling import reduce_picture
 from ..batch.balance import resolve
-from ..batch.inputs import file_id
-from ..batch.pipeline import Progress
+from ..batch.run import Progress
 from ..batch.workers import Failure, run_in_order
-from ..core.arrays import Array
-from ..core.errors import CccError, FileError
-from ..core.example import Example
-from ..core.model import check_usable
-from ..core.provenance import fingerprint
-from ..core.sampling import reduce_picture
-from ..core.views import reading_shape
+from ..estimate.example import Example
+from ..estimate.model import check_usable
+from ..estimate.provenance import fingerprint
+from ..estimate.regions import polygons_cover
+from ..estimate.views import reading_shape
 from ..files.kinds import RAW_SUFFIXES
-from ..files.photo import Photo, ReadOptions
+from ..files.photo import ReadOptions, SmallPhoto
 from ..files.pictures import open_picture
-from ..files.regions import card_illuminant, polygons_cover
 from ..files.tables.labels import Label, read_labels
+from ..outputs.fingerprint import file_id
 from .black_level import Shadows, leftover_black, measure_shadows
 
 # Larger pictures are read again when needed, so that a full-size set need not fit in memory.
@@ -48,7 +48,7 @@ class Reading:
 
 
 @dataclass(frozen=True, eq=False)
-class Shot:
+class LabeledPhoto:
     label: Label
     example: Example
     baselines: dict[str, Array]
@@ -95,7 +95,7 @@ def load_shots(
     workers: int,
     progress: Progress,
     complain: Callable[[FileError], None],
-) -> list[Shot]:
+) -> list[LabeledPhoto]:
     places = [(label.where, label.path) for _, label in labels.rows]
     shots = good_results(partial(_load, reading), labels.rows, places, workers, progress, complain)
     if not shots:
@@ -124,7 +124,7 @@ def good_results(
     return good
 
 
-def black_level_warnings(shots: Sequence[Shot]) -> Iterator[str]:
+def black_level_warnings(shots: Sequence[LabeledPhoto]) -> Iterator[str]:
     groups: dict[tuple[str, str | None], list[tuple[Shadows, Array]]] = defaultdict(list)
     for shot in shots:
         if shot.shadows:
@@ -140,18 +140,18 @@ def black_level_warnings(shots: Sequence[Shot]) -> Iterator[str]:
             )
 
 
-def open_labeled(label: Label, options: ReadOptions) -> Photo:
+def open_labeled(label: Label, options: ReadOptions) -> SmallPhoto:
     """Open a picture with its label's levels, unless the command line overrides them."""
     black = label.black_level if options.black_level is None else options.black_level
     white = options.white_level or label.white_level
     return open_picture(label.path, replace(options, black_level=black, white_level=white)).photo
 
 
-def _scene(photo: Photo, label: Label) -> Array:
+def _scene(photo: SmallPhoto, label: Label) -> Array:
     """The picture without its chart or card, which would give the answer away."""
-    hidden = polygons_cover(photo, label.mask)
+    hidden = polygons_cover(photo.valid.shape, photo.full_shape, label.mask)
     if label.card:
-        hidden |= label.card.covers(photo, _CARD_MARGIN)
+        hidden |= label.card.covers(photo.valid.shape, _CARD_MARGIN)
     return replace(photo, valid=photo.valid & ~hidden).masked
 
 
@@ -163,19 +163,19 @@ def _read_again(label: Label, reading: Reading) -> Array:
     return _reduced(_scene(open_labeled(label, reading.options), label), reading)
 
 
-def _true_light(photo: Photo, label: Label) -> Array:
+def _true_light(photo: SmallPhoto, label: Label) -> Array:
     if label.illuminant is not None:
         return label.illuminant
     if label.saved:
         return resolve(label.saved, photo.origin).illuminant
     if label.card and not label.from_as_shot:
-        return card_illuminant(photo, label.card)
+        return photo.light_on(label.card)
     if photo.origin.as_shot is None:
         raise CccError("it has no as-shot balance")
     return photo.origin.as_shot
 
 
-def _load(reading: Reading, row: tuple[str, Label]) -> Shot:
+def _load(reading: Reading, row: tuple[str, Label]) -> LabeledPhoto:
     dataset, label = row
     photo = open_labeled(label, reading.options)
     scene = _scene(photo, label)
@@ -187,7 +187,7 @@ def _load(reading: Reading, row: tuple[str, Label]) -> Shot:
         camera=label.camera or sensor.camera,
         matrix=label.matrix if sensor.matrix is None else sensor.matrix,
         developed=sensor.developed and label.matrix is None,
-        development=sensor.development if label.matrix is None else None,
+        processing=sensor.processing if label.matrix is None else None,
     )
     baselines = {}
     if reading.with_baselines:
@@ -210,10 +210,12 @@ def _load(reading: Reading, row: tuple[str, Label]) -> Shot:
     shadows = _shadows(picture, photo, label, reading.options)
     # Says so if a user changed one of a record's forms of the light, and left the others.
     notes = resolve(replace(label.saved, camera=None), photo.origin).notes if label.saved else ()
-    return Shot(label, example, baselines, shadows, notes)
+    return LabeledPhoto(label, example, baselines, shadows, notes)
 
 
-def _shadows(picture: Array, photo: Photo, label: Label, options: ReadOptions) -> Shadows | None:
+def _shadows(
+    picture: Array, photo: SmallPhoto, label: Label, options: ReadOptions
+) -> Shadows | None:
     """In the counts of a 16-bit file, for linear pictures whose black level nothing gives."""
     is_given = label.black_level is not None or options.black_level is not None
     if is_given or photo.origin.developed or label.path.suffix.lower() in RAW_SUFFIXES:

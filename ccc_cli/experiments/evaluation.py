@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.chroma import angular_error
+from ..base.arrays import Array
+from ..color.chroma import angular_error
 from .scores import Scores, group_by_camera
 from .statistics import Stats
 

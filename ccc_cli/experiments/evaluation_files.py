@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from ..files.safe_write import whole_file
 from ..files.tables.delimited import csv_line
+from ..outputs.safe_write import whole_file
 from .evaluation import Evaluation
 from .pairs import PairTrial
 

@@ -9,12 +9,12 @@ import numpy as np
 
 from ccc_cli import __version__
 
-from ..core.model import Model
+from ..estimate.model import Model
+from ..estimate.sensor import UNKNOWN_CAMERA
 from ..files.photo import ReadOptions
 from ..report.evaluation_page import Case, EvaluationPage, Measure, write_evaluation_page
-from ..report.results import UNKNOWN_CAMERA
 from ..report.thumbnails import thumbnails
-from .datasets import Shot, open_labeled
+from .datasets import LabeledPhoto, open_labeled
 from .evaluation import Evaluation
 from .pairs import PairTrial, pair_pictures
 from .scores import TITLES, Scores
@@ -48,7 +48,7 @@ def fixed_protocol(seen: int) -> str:
     return f"The model was tested as it is. {overlap}"
 
 
-def folds_protocol(evaluation: Evaluation, shots: Sequence[Shot]) -> str:
+def folds_protocol(evaluation: Evaluation, shots: Sequence[LabeledPhoto]) -> str:
     count = len({trial.fold for trial in evaluation.trials})
     sources = {
         "the labels' fold column" if shot.label.fold else "runs of neighboring shots, dealt by seed"
@@ -64,7 +64,7 @@ def folds_protocol(evaluation: Evaluation, shots: Sequence[Shot]) -> str:
 def write_labeled_report(
     path: Path,
     evaluation: Evaluation,
-    shots: Sequence[Shot],
+    shots: Sequence[LabeledPhoto],
     options: ReadOptions,
     tested: dict[str, str],
     protocol: str,
@@ -144,7 +144,7 @@ def _measure(name: str, scores: Scores) -> Measure:
     )
 
 
-def _truth(shot: Shot) -> str:
+def _truth(shot: LabeledPhoto) -> str:
     if shot.label.from_as_shot:
         return "the camera's as-shot balance"
     if shot.label.saved:

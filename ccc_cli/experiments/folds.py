@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..base.arrays import Array
 
 FOLDS = 3
 _RUN_LENGTH = 20

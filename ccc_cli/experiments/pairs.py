@@ -7,16 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
+from ..base.arrays import Array
+from ..base.errors import CccError, FileError, cause_of
+from ..base.sampling import Shape, brightest, fit_within, sample_grid
 from ..batch.balance import daylight, estimate_photo
-from ..batch.pipeline import Progress
+from ..batch.run import Progress
+from ..color.chroma import angular_error, unit
 from ..color.difference import ciede2000, linear_srgb_to_lab
 from ..color.icc import profile_to_space
 from ..color.spaces import LINEAR_SRGB, SRGB
-from ..core.arrays import Array
-from ..core.chroma import angular_error, unit
-from ..core.errors import CccError, FileError, cause_of
-from ..core.model import Estimate, Model
-from ..core.sampling import Shape, brightest, fit_within, sample_grid
+from ..estimate.model import Finding, Model
 from ..files.photo import ReadOptions, Source
 from ..files.pictures import open_picture
 from ..files.rendering import RenderOptions, linear_space
@@ -33,7 +33,7 @@ _BLANK = 3.5 / 255  # a blanked chart is black, give or take JPEG's ringing
 class PairTrial:
     pair: Pair
     camera: str | None
-    estimate: Estimate
+    estimate: Finding
     errors: dict[str, dict[str, float]]  # by measure, then by method
 
 

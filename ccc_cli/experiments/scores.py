@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..report.results import UNKNOWN_CAMERA
+from ..base.arrays import Array
+from ..estimate.sensor import UNKNOWN_CAMERA
 from .statistics import Stats, across_cameras, summarize
 
 TITLES = {

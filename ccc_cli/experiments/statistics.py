@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..base.arrays import Array
 
 Stats = dict[str, float]
 

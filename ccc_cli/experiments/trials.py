@@ -10,16 +10,16 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..batch.pipeline import Progress
+from ..base.errors import CccError, FileError
+from ..batch.run import Progress
 from ..batch.workers import Failure, run_in_order
-from ..core.errors import CccError, FileError
-from ..core.example import Example
-from ..core.model import Estimate, Model
-from ..core.reference import camera_key
+from ..color.reference import camera_key
+from ..estimate.example import Example
+from ..estimate.model import Finding, Model
+from ..estimate.sensor import UNKNOWN_CAMERA
 from ..files.tables.text import natural_key
-from ..report.results import UNKNOWN_CAMERA
 from ..training import recipes as training
-from .datasets import Shot
+from .datasets import LabeledPhoto
 from .evaluation import Evaluation, Trial
 from .folds import FOLDS, neighbor_folds
 
@@ -42,11 +42,11 @@ class Crew:
         return done
 
 
-def _estimates(model: Model, examples: Sequence[Example]) -> list[Estimate]:
+def _estimates(model: Model, examples: Sequence[Example]) -> list[Finding]:
     return [model.estimate(example.picture(), example.sensor) for example in examples]
 
 
-def _trial(shot: Shot, estimate: Estimate, fold: str | None) -> Trial:
+def _trial(shot: LabeledPhoto, estimate: Finding, fold: str | None) -> Trial:
     example, estimates = shot.example, {"ccc": estimate.illuminant, **shot.baselines}
     return Trial(
         str(shot.label.path),
@@ -58,19 +58,19 @@ def _trial(shot: Shot, estimate: Estimate, fold: str | None) -> Trial:
     )
 
 
-def try_model(model: Model, shots: Sequence[Shot]) -> list[Trial]:
+def try_model(model: Model, shots: Sequence[LabeledPhoto]) -> list[Trial]:
     estimates = _estimates(model, [shot.example for shot in shots])
     return [_trial(shot, estimate, None) for shot, estimate in zip(shots, estimates, strict=True)]
 
 
 def _train_and_test(
     trainer: Trainer, seen: Sequence[Example], unseen: Sequence[Example]
-) -> list[Estimate]:
+) -> list[Finding]:
     return _estimates(trainer(seen), unseen)
 
 
 def cross_validate(
-    trainer: Trainer, shots: Sequence[Shot], seed: int, per_camera: bool, crew: Crew
+    trainer: Trainer, shots: Sequence[LabeledPhoto], seed: int, per_camera: bool, crew: Crew
 ) -> list[Trial]:
     """Test each shot with a model that was trained on the other folds."""
     folds = _assign_folds(shots, seed)
@@ -96,7 +96,7 @@ def cross_validate(
     return [_trial(shot, by_index[index], folds[index]) for index, shot in enumerate(shots)]
 
 
-def _assign_folds(shots: Sequence[Shot], seed: int) -> list[str]:
+def _assign_folds(shots: Sequence[LabeledPhoto], seed: int) -> list[str]:
     """The labels' own folds or, for a dataset without any, seeded ones for each camera."""
     folds = [shot.label.fold or "" for shot in shots]
     with_folds = {shot.example.dataset for shot in shots if shot.label.fold}
@@ -129,7 +129,9 @@ class Adaptation:
         return self.after < self.before
 
 
-def adapt_if_better(base: Model, shots: Sequence[Shot], seed: int, crew: Crew) -> Adaptation:
+def adapt_if_better(
+    base: Model, shots: Sequence[LabeledPhoto], seed: int, crew: Crew
+) -> Adaptation:
     """Adapt a model, or keep it as it is if cross-validation shows no gain."""
     if len(shots) < FOLDS:
         raise CccError(

@@ -5,11 +5,11 @@ from typing import Literal
 
 import numpy as np
 
+from ..base.arrays import Array
 from ..color.camera import CameraColor
-from ..core.arrays import Array
-from ..core.chroma import unit
-from ..core.development import Development
-from ..core.reference import Sensor
+from ..color.chroma import unit
+from ..color.processing import Processing
+from ..estimate.sensor import Sensor
 from .metadata.read import Metadata
 
 # dng: its tags. table: LibRaw's, for this model. prefix: LibRaw's, for a model whose name starts
@@ -38,7 +38,7 @@ class Origin:
     baked_gains: Array | None = None
     ceiling: float = 1.0  # where a sensor's pixels clip, with white at 1; may be infinite
     baseline_exposure: float = 0.0  # a DNG's, in stops; the pixels are without it
-    development: Development | None = None  # of a gamma-encoded file: the way back to a sensor
+    processing: Processing | None = None  # of a gamma-encoded file: the way back to a sensor
 
     @property
     def four_color(self) -> bool:
@@ -52,4 +52,4 @@ class Origin:
     @property
     def sensor(self) -> Sensor:
         matrix = self.color.matrix if self.color else None
-        return Sensor(self.metadata.camera, matrix, self.developed, development=self.development)
+        return Sensor(self.metadata.camera, matrix, self.developed, processing=self.processing)

@@ -5,11 +5,13 @@ from typing import Protocol
 
 import numpy as np
 
+from ..base.arrays import Array, Mask
+from ..base.errors import CccError
+from ..base.sampling import Shape
 from ..color.camera import GivenMatrices
-from ..core.arrays import Array, Mask
-from ..core.errors import CccError
-from ..core.sampling import Shape
+from ..develop.brightness import brightening
 from ..develop.rebalance import Rebalance
+from ..estimate.regions import Box, card_light
 from .origin import Origin
 from .rendering import Rendering, RenderOptions
 
@@ -25,7 +27,7 @@ class ReadOptions:
     encoding: str | None = None  # "linear" or "srgb"; overrides a TIFF's or PNG's own
     tone_curve: str = "auto"  # one of TONE_CURVES: whether a camera's curve is to be undone
     matrices: GivenMatrices | None = None  # overrule the files' own
-    side: int = WORKING_SIDE  # the longer side of `Photo.pixels`, at most
+    side: int = WORKING_SIDE  # the longer side of `SmallPhoto.pixels`, at most
 
     def for_size(self, size: int) -> "ReadOptions":
         """Read large enough for a model of this size."""
@@ -33,7 +35,7 @@ class ReadOptions:
 
 
 @dataclass(frozen=True, eq=False)
-class Photo:
+class SmallPhoto:
     """A reduced, upright, linear view of a file."""
 
     pixels: Array  # (height, width, 3) float32 in the file's own RGB; white is 1
@@ -43,22 +45,29 @@ class Photo:
 
     @property
     def masked(self) -> Array:
-        """The pixels, with zero for the invalid ones: the form that `core` reads."""
+        """The pixels, with zero for the invalid ones: the form that `estimate/` reads."""
         return np.where(self.valid[..., None], self.pixels, np.float32(0))
 
     @property
     def finish(self) -> Rebalance | None:
         """How a light is removed from a camera's picture. None where plain gains do it."""
-        development = self.origin.development
-        return Rebalance(development) if development and development.has_matrix else None
+        processing = self.origin.processing
+        return Rebalance(processing) if processing and processing.has_matrix else None
+
+    def light_on(self, card: Box) -> Array:
+        return card_light(self.pixels, self.valid, card, self.origin.processing)
+
+    def brightening(self, light: Array) -> float:
+        """The linear factor of --auto-bright: the same for the output and for its previews."""
+        return brightening(self.pixels, light, self.finish, self.origin.baseline_exposure)
 
 
 class Source(Protocol):
     """An open picture. It is decoded once, and can be rendered once."""
 
-    photo: Photo
+    photo: SmallPhoto
 
-    def photo_at(self, side: int) -> Photo:
+    def photo_at(self, side: int) -> SmallPhoto:
         """The same view as `photo`, with a longer side of at most `side`. Call it first."""
 
     def render(self, illuminant: Array, exposure: float, options: RenderOptions) -> Rendering:

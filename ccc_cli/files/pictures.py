@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
+from ..base.errors import CccError, FileError, cause_of
 from ..color.icc import space_to_profile
 from ..color.spaces import LINEAR_SRGB
-from ..core.errors import CccError, FileError, cause_of
 from .kinds import (
     HEIC_SUFFIXES,
     JPEG_SUFFIXES,
@@ -22,7 +22,7 @@ from .metadata.inherit import inherit
 from .metadata.read import Metadata, read_metadata
 from .photo import ReadOptions, Source
 from .raster.source import RasterSource
-from .raster.stored import Stored, alpha_channel
+from .raster.stored import StoredPixels, alpha_channel
 from .rendering import Rendering, RenderOptions
 
 _TIFF_MAGICS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
@@ -72,7 +72,7 @@ def _open(path: Path, options: ReadOptions) -> Source:
     return RawSource(path, options)
 
 
-def _read_raster(path: Path, magic: bytes, suffix: str) -> Stored | None:
+def _read_raster(path: Path, magic: bytes, suffix: str) -> StoredPixels | None:
     """By content: phones and downloads often give a picture the wrong extension."""
     if magic.startswith(b"\xff\xd8\xff"):
         from .raster.jpeg import read_jpeg

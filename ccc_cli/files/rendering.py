@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
+from ..base.arrays import Array
 from ..color import spaces
 from ..color.curves import LINEAR, SRGB_CURVE
 from ..color.icc import TableSpace, space_to_profile
 from ..color.spaces import Space
-from ..core.arrays import Array
 from ..develop.destination import Destination
-from ..develop.picture import Picture, Raster
+from ..develop.picture import FullPicture, Raster
 from ..develop.pipeline import develop
 from ..develop.tiles import Bands
 
@@ -58,7 +58,9 @@ class Rendering:
         return self.bands.whole()
 
 
-def render(picture: Picture, light: Array, exposure: float, options: RenderOptions) -> Rendering:
+def render(
+    picture: FullPicture, light: Array, exposure: float, options: RenderOptions
+) -> Rendering:
     """Divide by a light, or a map of it, and multiply by `exposure`, a linear factor."""
     raster = picture.raster
     if options.auto_bright:  # the exposure has made up for it
@@ -80,7 +82,7 @@ def linear_space(space: Space | TableSpace) -> Space:
 
 
 def _sensor_destination(
-    picture: Picture, exposure: float, options: RenderOptions
+    picture: FullPicture, exposure: float, options: RenderOptions
 ) -> tuple[Destination, bytes | None]:
     four_colors, half_size = picture.to_sensor, options.half_size
     if options.exact:
@@ -99,7 +101,7 @@ def _sensor_destination(
 
 
 def _raster_destination(
-    picture: Picture, raster: Raster, exposure: float, options: RenderOptions
+    picture: FullPicture, raster: Raster, exposure: float, options: RenderOptions
 ) -> tuple[Destination, bytes | None]:
     """The input's own encoding, profile and sample type, where they fit."""
     space, profile, dtype = raster.space, raster.profile, picture.pixels.dtype
@@ -124,7 +126,7 @@ def _raster_destination(
     return destination, profile
 
 
-def _notes(picture: Picture, options: RenderOptions) -> tuple[str, ...]:
+def _notes(picture: FullPicture, options: RenderOptions) -> tuple[str, ...]:
     raster, stops, notes = picture.raster, picture.baseline_exposure, []
     if raster and options.space:
         notes.append("--space is for RAW files; this one keeps its own")

@@ -1,1 +1,1 @@
-"""Results as records, and as self-contained HTML pages."""
+"""The self-contained pages of `evaluate` and `info`."""

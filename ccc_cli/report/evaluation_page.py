@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.chroma import rgb_to_uv
+from ..base.arrays import Array
+from ..color.chroma import rgb_to_uv
 from .page import Html, image, table, tag, write_page
 
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ class EvaluationPage:
 
 
 def write_evaluation_page(path: Path, page: EvaluationPage) -> None:
-    from .plots import plot  # Matplotlib is slow to load
+    from .plots import plot
 
     size = (6.4, 5)
     plots = [

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from ..core.model import Model
-from ..files.model_file import format_of
-from .results import UNKNOWN_CAMERA
+from ..estimate.model import Model
+from ..estimate.sensor import UNKNOWN_CAMERA
+from ..files.models.model_file import format_of
 
 
 def model_facts(model: Model, path: Path) -> dict[str, Any]:

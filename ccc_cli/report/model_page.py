@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
+from ..base.arrays import Array
+from ..color.chroma import uv_to_rgb
 from ..color.spaces import SRGB
-from ..core.arrays import Array
-from ..core.chroma import uv_to_rgb
-from ..core.model import Model
-from ..core.scorer import Scorer
+from ..estimate.model import Model
+from ..estimate.scorer import Scorer
 from .page import Html, table, tag, write_page
 from .plots import plot
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from importlib import resources
 from pathlib import Path
 
-from ..files.safe_write import whole_file
+from ..outputs.safe_write import whole_file
 
 
 class Html(str):

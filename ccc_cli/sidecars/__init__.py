@@ -9,15 +9,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import cast
 
-from ..core.arrays import Array
-from ..core.errors import CccError
-from ..files.fingerprint import source_fingerprint
+from ..base.arrays import Array
+from ..base.errors import CccError
 from ..files.origin import Origin
-from ..files.safe_write import whole_file
+from ..outputs.fingerprint import source_fingerprint
+from ..outputs.safe_write import whole_file
 from .editor import Editor
 from .mark import Mark
 from .merging import Merged, lacks_edits, merge
-from .stored import Owner, Stored, as_it_exists, is_beside, owner_of, read_stored
+from .on_disk import Owner, StoredSidecar, as_it_exists, is_beside, owner_of, read_stored
 
 __all__ = [
     "Editor",
@@ -102,7 +102,7 @@ def write_sidecar(
     return notes
 
 
-def _beside(editor: Editor, raw: Path, path: Path) -> Stored | None:
+def _beside(editor: Editor, raw: Path, path: Path) -> StoredSidecar | None:
     """The RAW's own sidecar, if `path` is in another folder."""
     if is_beside(raw, path):
         return None
@@ -111,7 +111,7 @@ def _beside(editor: Editor, raw: Path, path: Path) -> Stored | None:
     return None if stored is None or owner_of(editor, raw, home, stored.mark) == "other" else stored
 
 
-def _back_up(own: Stored) -> Path:
+def _back_up(own: StoredSidecar) -> Path:
     names = (own.path.with_name(f"{own.path.name}.{number}.bak") for number in itertools.count(1))
     backup = next(name for name in names if not os.path.lexists(name))
     with whole_file(backup, overwrite=False) as stream:

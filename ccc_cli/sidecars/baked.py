@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..core.arrays import Array
+from ..base.arrays import Array
 from ..files.origin import Origin
 
 _CAVEAT = (
@@ -14,7 +14,7 @@ def light_as_decoded(raw: Path, illuminant: Array, origin: Origin) -> tuple[Arra
     """The light in the RGB that RawTherapee and darktable decode the file to, and caveats."""
     if origin.baked_gains is None:
         return illuminant, ()
-    from ..files.raw.containers import inspect_container
+    from ..files.raw.structure import inspect_container
 
     # Both take the gains out of Nikon's small RAW, and leave them in the rest.
     is_nikon = origin.metadata.text("Make").casefold().startswith("nikon")

@@ -8,13 +8,13 @@ from pathlib import Path
 
 from lxml import etree
 
-from ..core.arrays import Array
-from ..core.errors import CccError
+from ..base.arrays import Array
+from ..base.errors import CccError
+from ..files.metadata.xmp_packet import RDF, Element, Packet
 from ..files.origin import Origin
-from ..files.xmp_packet import RDF, Element, Packet
 from .baked import light_as_decoded
 from .editor import Balance
-from .xmp import XmpSidecar
+from .xmp_sidecar import XmpSidecar
 
 _NAMESPACE = "http://darktable.sf.net/"
 _HISTORY_PREFIXES = ("history", "mask", "iop_order", "auto_presets", "xmp_version")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol, Self
 
-from ..core.arrays import Array
+from ..base.arrays import Array
 from ..files.origin import Origin
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from ..core.arrays import Array
-from ..core.errors import CccError
+from ..base.arrays import Array
+from ..base.errors import CccError
+from ..files.metadata.xmp_packet import CAMERA_RAW_NAMESPACE
 from ..files.origin import Origin
-from ..files.xmp_packet import CAMERA_RAW_NAMESPACE
 from .editor import Balance
-from .xmp import XmpSidecar
+from .xmp_sidecar import XmpSidecar
 
 
 class _Sidecar(XmpSidecar):

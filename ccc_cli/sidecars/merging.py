@@ -6,9 +6,9 @@ The first is there to be copied over the second, so it must hold the edits made 
 import hashlib
 from dataclasses import dataclass, replace
 
-from ..core.errors import CccError
+from ..base.errors import CccError
 from .editor import Editor, Sidecar
-from .stored import Stored
+from .on_disk import StoredSidecar
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Merged:
     needs_backup: bool = False  # edits in the file to be replaced gave way to newer ones
 
 
-def merge(editor: Editor, own: Stored | None, beside: Stored | None) -> Merged:
+def merge(editor: Editor, own: StoredSidecar | None, beside: StoredSidecar | None) -> Merged:
     """`own` is the sidecar to be written again. It is this RAW's, or has no mark."""
     if beside is None:
         return _alone(editor, own)
@@ -39,7 +39,7 @@ def merge(editor: Editor, own: Stored | None, beside: Stored | None) -> Merged:
     return Merged(sidecar, base, (note,) if clashes else (), bool(clashes) and not is_newer)
 
 
-def lacks_edits(editor: Editor, own: Stored, beside: Stored) -> bool:
+def lacks_edits(editor: Editor, own: StoredSidecar, beside: StoredSidecar) -> bool:
     ours, theirs = _digests(editor, own.content), _digests(editor, beside.content)
     return bool(_changes(ours, theirs, set(own.mark.base if own.mark else ()))[1])
 
@@ -66,7 +66,7 @@ def _changes(
     return changed(ours, theirs), changed(theirs, ours)
 
 
-def _alone(editor: Editor, own: Stored | None) -> Merged:
+def _alone(editor: Editor, own: StoredSidecar | None) -> Merged:
     blank = sorted(_digests(editor, b"").values())
     if own is None:
         return Merged(editor.parse(b""), blank)
@@ -77,7 +77,7 @@ def _alone(editor: Editor, own: Stored | None) -> Merged:
     return Merged(editor.parse(own.content), blank, (note,) if has_edits else ())
 
 
-def _without_mark(editor: Editor, own: Stored, beside: Stored) -> Merged:
+def _without_mark(editor: Editor, own: StoredSidecar, beside: StoredSidecar) -> Merged:
     """Release 1.0 wrote it, or an editor saved it again: only content and dates can tell."""
     ours, theirs = (set(_digests(editor, each.content).values()) for each in (own, beside))
     blank = set(_digests(editor, b"").values())

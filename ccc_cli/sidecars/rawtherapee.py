@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ..base.arrays import Array
+from ..base.errors import CccError
 from ..color.spaces import XYZ_TO_SRGB
-from ..core.arrays import Array
-from ..core.errors import CccError
 from ..files.origin import Origin
 from .baked import light_as_decoded
 from .editor import Balance

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.reference import camera_key
+from ..base.arrays import Array
+from ..color.reference import camera_key
 
 TABLE = "camconst.json"
 _PROGRAM = "rawtherapee-cli"

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ..base.arrays import Array
+from ..color.reference import camera_key
 from ..color.spaces import XYZ_TO_SRGB
-from ..core.arrays import Array
-from ..core.reference import camera_key
 from ..files.origin import Origin
 from .rawtherapee_install import listed_matrix, program
 from .rawtherapee_query import ask

@@ -12,8 +12,8 @@ from pathlib import Path
 
 import numpy as np
 
+from ..base.arrays import Array
 from ..color.spaces import XYZ_TO_SRGB
-from ..core.arrays import Array
 from .rawtherapee_install import TABLE, users_table
 
 _SECONDS = 120

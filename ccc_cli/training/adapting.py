@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.chroma import rgb_to_uv
-from ..core.example import Example
-from ..core.reference import map_colors
-from ..core.scorer import Scorer, thinned
-from ..core.views import THUMBNAIL_SIDE, make_views
+from ..base.arrays import Array
+from ..color.chroma import rgb_to_uv
+from ..color.reference import map_colors
+from ..estimate.example import Example
+from ..estimate.scorer import Scorer, thinned
+from ..estimate.views import THUMBNAIL_SIDE, make_views
 from .losses import error_of_mean
 from .optimizer import adam
 from .prior import PriorGrids

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.chroma import WARMER, uv_to_rgb
+from ..base.arrays import Array
+from ..color.chroma import WARMER, uv_to_rgb
 
 Random = np.random.Generator
 

@@ -6,9 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..base.arrays import Array
 from ..core.layout import Layout
-from ..core.network import (
+from ..estimate.scorer import Scorer
+from ..networks.pixel_traits import BLOCK, PixelTraits, describe_pixels
+from ..networks.weighing import LEARNED_CHANNELS, bilinear_bins, histogram_totals
+from ..networks.weight_network import (
     LOG_LIMIT,
     NEIGHBORHOODS,
     Network,
@@ -18,9 +21,6 @@ from ..core.network import (
     run_network,
     sum_blocks,
 )
-from ..core.pixel_traits import BLOCK, PixelTraits, describe_pixels
-from ..core.scorer import Scorer
-from ..core.weighing import LEARNED_CHANNELS, bilinear_bins, histogram_totals
 from .losses import error_of_mean
 
 

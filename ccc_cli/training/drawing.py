@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.example import Example
-from ..core.reference import map_colors
-from ..core.views import THUMBNAIL_SIDE, make_views
+from ..base.arrays import Array
+from ..color.reference import map_colors
+from ..estimate.example import Example
+from ..estimate.views import THUMBNAIL_SIDE, make_views
 from .augment import Variety, degrade, other_sensor, random_view, splice
 
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.drift_network import LAYERS, find_drift, resizing
-from ..core.memory import keep_freed_memory
-from ..core.pixel_traits import describe_pixels
-from ..core.traced import Traced, gradients
+from ..base.arrays import Array
+from ..base.memory import keep_freed_memory
+from ..networks.drift_network import LAYERS, find_drift, resizing
+from ..networks.pixel_traits import describe_pixels
+from ..networks.traced import Traced, gradients
 from .augment import Random, Variety, degrade, random_view
 from .mixtures import collage, light_field, second_light, two_lamps, with_paint
 from .optimizer import Soap

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.chroma import WARMER, rgb_to_uv
+from ..base.arrays import Array
+from ..base.memory import keep_freed_memory
+from ..color.chroma import WARMER, rgb_to_uv
 from ..core.layout import Layout
-from ..core.memory import keep_freed_memory
-from ..core.network import layer_shapes
-from ..core.pixel_traits import BLOCK
 from ..core.pyramid import KERNEL
-from ..core.scorer import Scorer, thinned
+from ..estimate.scorer import Scorer, thinned
+from ..networks.pixel_traits import BLOCK
+from ..networks.weight_network import layer_shapes
 from .backprop import loss_and_gradient
 from .optimizer import Soap
 from .prior import PriorGrids
@@ -29,7 +29,7 @@ _FIRST_CUES = ({2: 0.15}, {1: 0.4}, {10: -0.25, 11: 0.25}, {7: 0.15, 11: 0.1})
 
 
 @dataclass(frozen=True)
-class Shape:
+class NetworkShape:
     """The size and form of a scorer."""
 
     pixel_channels: int = 4
@@ -72,7 +72,9 @@ class Schedule:
         return replace(self, sides=tuple(map(min, sides, self.sides)), last_sides=(most,))
 
 
-def blank_scorer(center: tuple[float, float] | None, seed: int, shape: Shape = Shape()) -> Scorer:
+def blank_scorer(
+    center: tuple[float, float] | None, seed: int, shape: NetworkShape = NetworkShape()
+) -> Scorer:
     """A scorer to start from. Without a `center` it follows any tint exactly."""
     channels = ("weighted-pixels",) * shape.pixel_channels
     channels += ("weighted-edges",) * shape.edge_channels

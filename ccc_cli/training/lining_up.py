@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.chroma import WARMER, rgb_to_uv, uv_to_rgb
-from ..core.example import Example
-from ..core.model import Model
-from ..core.reference import camera_key, matrix_to_mapping
+from ..base.arrays import Array
+from ..color.chroma import WARMER, rgb_to_uv, uv_to_rgb
+from ..color.reference import camera_key, matrix_to_mapping
+from ..estimate.example import Example
+from ..estimate.model import Model
 
 Mapped = tuple[list[Example], list[Array]]
 

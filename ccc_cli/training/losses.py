@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.chroma import unit
+from ..base.arrays import Array
+from ..color.chroma import unit
 from ..core.pyramid import Pyramid
-from ..core.scorer import posterior_mean, softmax
+from ..core.scores import posterior_mean, softmax
 
 # Squared degrees of angular error for a small step in (u, v), near neutral.
 _METRIC = np.array([[2, -1], [-1, 2]]) * np.degrees(1) ** 2 / 9

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..core.arrays import Array, Mask
-from ..core.drift_network import blurring, resizing
+from ..base.arrays import Array, Mask
+from ..networks.drift_network import blurring, resizing
 from .augment import Random
 
 _WARM_ANGLE = np.arctan2(0.82, -0.57)  # from shade to lamps, in log-chroma

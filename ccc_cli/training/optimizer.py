@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..base.arrays import Array
 
 # Parameters to loss and gradient, on the whole training set or on the examples indexed.
 Objective = Callable[[Array], tuple[float, Array]]

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..base.arrays import Array
+from ..base.sampling import spread_indices
+from ..color.chroma import rgb_to_uv, uv_to_rgb
 from ..core.channels import PAPER_CHANNELS
-from ..core.chroma import rgb_to_uv, uv_to_rgb
-from ..core.example import Example
 from ..core.layout import Layout
 from ..core.pyramid import KERNEL
-from ..core.sampling import spread_indices
-from ..core.scorer import Scorer, thinned
-from ..core.views import make_views
+from ..estimate.example import Example
+from ..estimate.scorer import Scorer, thinned
+from ..estimate.views import make_views
 from .losses import angular_costs, expected_error, negative_log_likelihood
 from .optimizer import exponential_decay_sgd, lbfgs
 

@@ -5,7 +5,7 @@ The coarse grids let the prior reach candidates that no training light falls on.
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..base.arrays import Array
 from ..core.layout import Layout
 
 

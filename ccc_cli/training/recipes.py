@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from ..core.example import Example
-from ..core.model import Model
-from ..core.provenance import Provenance
-from ..core.scorer import Scorer
-from ..core.views import THUMBNAIL_SIDE
+from ..estimate.example import Example
+from ..estimate.model import Model
+from ..estimate.provenance import Provenance
+from ..estimate.scorer import Scorer
+from ..estimate.views import THUMBNAIL_SIDE
 from .adapting import adapt_scorer
 from .learning import blank_scorer, merge_scorers
 from .lining_up import camera_mappings, mapped, mapped_for_learning

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.chroma import rgb_to_uv
-from ..core.example import Example
-from ..core.reference import camera_key
-from ..core.scorer import Scorer, thinned
+from ..base.arrays import Array
+from ..color.chroma import rgb_to_uv
+from ..color.reference import camera_key
+from ..estimate.example import Example
+from ..estimate.scorer import Scorer, thinned
 from .augment import Variety
 from .drawing import Drawer
-from .learning import Schedule, Shape, blank_scorer, fit_scorer
+from .learning import NetworkShape, Schedule, blank_scorer, fit_scorer
 
 # In the reference camera's log-chroma: the window reaches from candle light to blue shade.
 _CENTER = (-0.32, 0.48)
@@ -23,7 +23,7 @@ _LONG_RUN = 20_000  # views; a shorter one does better with more, smaller steps
 @dataclass(frozen=True)
 class Aim:
     variety: Variety
-    calibrated: Shape
+    calibrated: NetworkShape
     dropout: float
     general_share: float  # of the calibrated scorer's views: the general one has no prior to learn
 
@@ -34,13 +34,13 @@ _REAL_FOLDERS = Variety(
 # Another camera's matrix will misplace its lights, so they are blurred, and fine bins are wasted.
 ANY_CAMERA = Aim(
     replace(_REAL_FOLDERS, sensor=0.035, tint=0.02, warmth=0.045, tails=0.7),
-    Shape(warm_bank=True),
+    NetworkShape(warm_bank=True),
     dropout=0.0,
     general_share=0.8,
 )
 OWN_CAMERAS = Aim(
     replace(_REAL_FOLDERS, sensor=0.03, tint=0.007, warmth=0.03),
-    Shape(bins=64, bin_size=0.05, window=40, warm_bank=True, readout="sharp-mean"),
+    NetworkShape(bins=64, bin_size=0.05, window=40, warm_bank=True, readout="sharp-mean"),
     dropout=0.05,
     general_share=0.6,
 )

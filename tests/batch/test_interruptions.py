@@ -11,9 +11,9 @@ import psutil
 import pytest
 import tifffile
 
+from ccc_cli.base.errors import CccError
 from ccc_cli.batch import resources
-from ccc_cli.core.errors import CccError
-from ccc_cli.files.safe_write import whole_file
+from ccc_cli.outputs.safe_write import whole_file
 from tests.support import COMMAND, LABELED, ccc, dng, lit, records, reference_data
 
 COUNT, SHAPE = 12, (1200, 1800, 3)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import tifffile
 
-from ccc_cli.core.chroma import angular_error
+from ccc_cli.color.chroma import angular_error
 from tests.support import (
     DAYLIGHT,
     TUNGSTEN,

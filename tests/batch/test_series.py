@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 import tifffile
 
-from ccc_cli.batch.series import Frame, SeriesOptions, settle_runs
+from ccc_cli.batch.series import Member, SeriesOptions, settle_runs
 from ccc_cli.color.camera import CameraColor
-from ccc_cli.core.chroma import angular_error, rgb_to_uv
-from ccc_cli.core.model import Estimate
+from ccc_cli.color.chroma import angular_error, rgb_to_uv
+from ccc_cli.estimate.model import Finding
 from ccc_cli.files.metadata.read import Metadata
 from ccc_cli.files.origin import Origin
 from tests.support import (
@@ -108,8 +108,8 @@ def test_a_time_lapse_stays_smooth_across_a_change_of_clock():
 def frame_at(name, light, time=None, offset=None, **origin):
     tags = {"Model": "One", "DateTimeOriginal": time and clock(time), "OffsetTimeOriginal": offset}
     metadata = Metadata({tag: value for tag, value in tags.items() if value})
-    return Frame(
-        Path(name), Origin(metadata, **{"rgb_space": "one", **origin}), Estimate(light, 0.9)
+    return Member(
+        Path(name), Origin(metadata, **{"rgb_space": "one", **origin}), Finding(light, 0.9)
     )
 
 

@@ -4,7 +4,7 @@ import shutil
 import numpy as np
 import pytest
 
-from ccc_cli.files.model_file import load_model
+from ccc_cli.files.models.model_file import load_model
 from tests.support import LABELED, PHOTOS, ccc, degrees, dng, lit, records, reference_data
 from tools.synthetic_camera import COLOR
 

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from ccc_cli.base.errors import CccError
 from ccc_cli.color import spaces
 from ccc_cli.color.camera import CameraColor, is_believable
 from ccc_cli.color.icc import profile_to_space, space_to_profile
 from ccc_cli.color.temperature import xyz_to_kelvin_tint
-from ccc_cli.core.errors import CccError
 from tests.support import degrees
 from tools.synthetic_camera import COLOR, MATRIX
 

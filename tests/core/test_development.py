@@ -5,15 +5,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from ccc_cli.color.chroma import uv_to_rgb
+from ccc_cli.color.processing import MIDDLE_GRAY, Processing, apply_curve, undo_curve
 from ccc_cli.color.spaces import SRGB_TO_XYZ
-from ccc_cli.core.chroma import uv_to_rgb
-from ccc_cli.core.developed import WARMTH_AND_TINT, cast_to_remove
-from ccc_cli.core.development import MIDDLE_GRAY, Development, apply_curve, undo_curve
 from ccc_cli.develop.rebalance import Rebalance
+from ccc_cli.estimate.cast import WARMTH_AND_TINT, cast_to_remove
 from tests.support import degrees
 
 developments = st.sampled_from(
-    [Development.from_primaries(SRGB_TO_XYZ, has_matrix=True, has_curve=c) for c in (True, False)]
+    [Processing.from_primaries(SRGB_TO_XYZ, has_matrix=True, has_curve=c) for c in (True, False)]
 )
 lights = st.tuples(st.floats(-1, 1), st.floats(-1, 1)).map(uv_to_rgb)
 COLORS = np.random.default_rng(0).random((3, 200), np.float32)
@@ -103,6 +103,6 @@ def test_the_change_grows_with_the_cast_without_a_jump():
     ("sky", "light"), [((0.75, 0.85, 1), (0.3, 0.6, 1.6)), ((1, 0.85, 0.7), (1.6, 0.8, 0.2))]
 )
 def test_a_sky_with_one_blown_channel_does_not_turn_pink(sky, light):
-    development = Development.from_primaries(SRGB_TO_XYZ, has_matrix=True, has_curve=True)
+    development = Processing.from_primaries(SRGB_TO_XYZ, has_matrix=True, has_curve=True)
     red, green, blue = rebalanced(development, sky, np.array(light))[:, 0]
     assert green > min(red, blue) - 1e-4

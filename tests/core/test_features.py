@@ -4,12 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
 
+from ccc_cli.base.sampling import reduce_picture, usable
+from ccc_cli.color.chroma import angular_error, rgb_to_uv, uv_to_rgb
 from ccc_cli.core.channels import PAPER_CHANNELS, local_moment, local_norm, rectified_filter
-from ccc_cli.core.chroma import angular_error, rgb_to_uv, uv_to_rgb
-from ccc_cli.core.cues import CUE_CHANNELS
 from ccc_cli.core.histogram import Binning
 from ccc_cli.core.layout import Layout
-from ccc_cli.core.sampling import reduce_picture, usable
+from ccc_cli.estimate.cues import CUE_CHANNELS
 
 seeds = st.integers(0, 2**16)
 

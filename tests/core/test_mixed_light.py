@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from ccc_cli.core.edge_aware import enlarge_along_edges
-from ccc_cli.core.mixed_light import measure_drift
-from ccc_cli.core.reference import Sensor
-from ccc_cli.files.drift_file import drift_network
+from ccc_cli.estimate.edge_aware import enlarge_along_edges
+from ccc_cli.estimate.mixed_light import measure_drift
+from ccc_cli.estimate.sensor import Sensor
+from ccc_cli.files.models.drift_file import drift_network
 from tests.support import lit
 
 

@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ccc_cli
-from ccc_cli.core.chroma import rgb_to_uv, uv_to_rgb
-from ccc_cli.core.confidence import WEAK
-from ccc_cli.core.example import Example
-from ccc_cli.core.reference import Sensor
+from ccc_cli.color.chroma import rgb_to_uv, uv_to_rgb
+from ccc_cli.estimate.confidence import WEAK
+from ccc_cli.estimate.example import Example
+from ccc_cli.estimate.sensor import Sensor
 from ccc_cli.training.paper_recipes import PaperSettings
 from ccc_cli.training.recipes import Recipe, train
 from tests.support import DAYLIGHT, TUNGSTEN, degrees, lit

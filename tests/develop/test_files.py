@@ -11,8 +11,8 @@ import tifffile
 from ccc_cli.color.curves import LINEAR, SRGB_CURVE
 from ccc_cli.files.photo import ReadOptions
 from ccc_cli.files.pictures import open_picture
-from ccc_cli.files.preview import preview
 from ccc_cli.files.rendering import RenderOptions
+from ccc_cli.previews.thumbnail import preview
 from tests.support import PHOTOS, TUNGSTEN, ccc, dng, lit, reference_data
 from tools.demosaic_quality import PHASES, psnr
 from tools.synthetic_camera import X_TRANS

@@ -7,10 +7,10 @@ import pytest
 from scipy.ndimage import gaussian_filter
 
 from ccc_cli.color import spaces
-from ccc_cli.core.chroma import unit
+from ccc_cli.color.chroma import unit
 from ccc_cli.develop.blown import whiten_blown_mosaic
 from ccc_cli.develop.orientation import turn_upright
-from ccc_cli.develop.picture import Picture, Raster
+from ccc_cli.develop.picture import FullPicture, Raster
 from ccc_cli.files.rendering import RenderOptions, render
 from tests.support import DAYLIGHT, TUNGSTEN, lit
 from tools import synthetic_camera as camera
@@ -23,12 +23,12 @@ LIGHTS = np.random.default_rng(0).uniform(0.4, 1, (5, 7, 3))
 def mosaic(pixels, pattern=camera.BAYER, **facts):
     counts = camera.to_counts(pixels, pattern)
     span = camera.WHITE - camera.BLACK
-    return Picture(counts, span, camera.BLACK, pattern=pattern, to_srgb=TO_SRGB, **facts)
+    return FullPicture(counts, span, camera.BLACK, pattern=pattern, to_srgb=TO_SRGB, **facts)
 
 
 def raster(pixels, space=spaces.SRGB, **facts):
     full_scale = np.iinfo(pixels.dtype).max
-    return Picture(pixels, full_scale, raster=Raster(space, None, full_scale, **facts))
+    return FullPicture(pixels, full_scale, raster=Raster(space, None, full_scale, **facts))
 
 
 def developed(picture, light=TUNGSTEN, exposure=1.0, **options):
@@ -107,20 +107,20 @@ def test_a_varying_light_is_removed_where_it_lies():
 @pytest.mark.parametrize(("file_type", "top"), [("tiff", 65535), ("jpeg", 255)])
 def test_encoding_is_as_precise_as_the_samples(name, space, file_type, top):
     grays = np.geomspace(1e-6, 1, 3000).repeat(3).reshape(1, -1, 3)
-    found = developed(Picture(grays, 1.0), (1, 1, 1), space=name, file_type=file_type)
+    found = developed(FullPicture(grays, 1.0), (1, 1, 1), space=name, file_type=file_type)
     assert np.abs(found - space.encode(grays) * top).max() < (1.6 if top > 255 else 0.6)
 
 
 def test_a_float_sensors_nan_and_infinity_stay_local():
     pixels = np.full((40, 40), 0.2, np.float32)
     pixels[20, 20], pixels[21, 20] = np.nan, np.inf
-    found = developed(Picture(pixels, 1.0, pattern=camera.BAYER), (1, 1, 1), exact=True)
+    found = developed(FullPicture(pixels, 1.0, pattern=camera.BAYER), (1, 1, 1), exact=True)
     assert np.isfinite(found).all()
     np.testing.assert_allclose(found[:12], 0.2 * 3**0.5, rtol=1e-5)
 
 
 def test_rendering_leaves_the_pixels_as_they_were():
-    for picture in (mosaic(lit()), Picture(lit().astype(np.float32), 1.0)):
+    for picture in (mosaic(lit()), FullPicture(lit().astype(np.float32), 1.0)):
         before = picture.pixels.copy()
         developed(picture)
         np.testing.assert_array_equal(picture.pixels, before)

@@ -7,7 +7,7 @@ import pytest
 
 from ccc_cli.color import spaces
 from ccc_cli.develop.gains import auto_exposure
-from ccc_cli.develop.picture import Picture, Raster
+from ccc_cli.develop.picture import FullPicture, Raster
 from ccc_cli.files.rendering import RenderOptions, render
 from tools import synthetic_camera as camera
 
@@ -19,7 +19,9 @@ def photographed(colors, kelvin=5500, ceiling=1.0, stops=0.0, exposure=1.0, **op
     """Linear sRGB (n, 3), through a sensor that clips and back."""
     light = camera.COLOR.illuminant(kelvin, 0)
     seen = (colors @ np.linalg.inv(TO_SRGB).T * light / light.max()).clip(0, ceiling)
-    picture = Picture(seen[None], 1.0, ceiling=ceiling, to_srgb=TO_SRGB, baseline_exposure=stops)
+    picture = FullPicture(
+        seen[None], 1.0, ceiling=ceiling, to_srgb=TO_SRGB, baseline_exposure=stops
+    )
     return (
         render(picture, light, exposure, RenderOptions(space="linear", **options)).pixels[0] / 65535
     )
@@ -80,7 +82,7 @@ def test_darkening_a_lifted_picture_leaves_its_blown_highlights_white():
 
 def test_a_large_baseline_exposure_that_is_left_out_gets_a_note():
     def notes(stops, **options):
-        picture = Picture(np.ones((2, 2, 3)), 1.0, baseline_exposure=stops)
+        picture = FullPicture(np.ones((2, 2, 3)), 1.0, baseline_exposure=stops)
         return render(picture, np.ones(3), 1.0, RenderOptions(**options)).notes
 
     assert "+3.0 stops" in notes(3)[0]
@@ -94,7 +96,7 @@ def test_auto_bright_reaches_a_picture_that_is_stored_dark_and_counts_its_baseli
     assert 1000 < exposure < 1100
     options = RenderOptions(look="natural", auto_bright=True)
     plain, tagged = (
-        render(Picture(pixels, 1.0, baseline_exposure=stops), light, exposure, options).pixels
+        render(FullPicture(pixels, 1.0, baseline_exposure=stops), light, exposure, options).pixels
         for stops in (0, 10)
     )
     np.testing.assert_array_equal(plain, tagged)
@@ -104,7 +106,7 @@ def test_a_developed_picture_is_not_curved_twice():
     codes = np.random.default_rng(0).integers(0, 65536, (9, 9, 3), np.uint16)
 
     def rendered(space, is_developed, look):
-        picture = Picture(codes, 65535, raster=Raster(space, None, 65535, (), is_developed))
+        picture = FullPicture(codes, 65535, raster=Raster(space, None, 65535, (), is_developed))
         return render(picture, np.ones(3), 1.0, RenderOptions(look=look))
 
     kept = rendered(spaces.SRGB, True, "natural")

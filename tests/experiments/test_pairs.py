@@ -6,10 +6,10 @@ import lxml.html
 import numpy as np
 import pytest
 
+from ccc_cli.color.chroma import angular_error
 from ccc_cli.color.difference import ciede2000, linear_srgb_to_lab
 from ccc_cli.color.icc import space_to_profile
 from ccc_cli.color.spaces import ADOBE, SRGB
-from ccc_cli.core.chroma import angular_error
 from tests.support import LABELED, ccc, lit, png, quantized, quickly, tiff
 
 pytestmark = pytest.mark.usefixtures("no_workers")

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ccc_cli.core.chroma import unit
+from ccc_cli.color.chroma import unit
 from ccc_cli.experiments.baselines import baseline_estimates
 from ccc_cli.experiments.folds import neighbor_folds
 from ccc_cli.experiments.statistics import across_cameras, summarize

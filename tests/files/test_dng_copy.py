@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import tifffile
 
-from ccc_cli.core.errors import CccError
+from ccc_cli.base.errors import CccError
 from ccc_cli.files.dng_copy import write_dng_copy
 from ccc_cli.files.metadata.read import Metadata
 from ccc_cli.files.origin import Origin

@@ -10,13 +10,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ccc_cli
-from ccc_cli.core.chroma import uv_to_rgb
-from ccc_cli.core.example import Example
-from ccc_cli.core.reference import Sensor
-from ccc_cli.core.views import make_views
-from ccc_cli.files.model_file import BUNDLED, load_model, save_model
+from ccc_cli.color.chroma import uv_to_rgb
+from ccc_cli.estimate.example import Example
+from ccc_cli.estimate.sensor import Sensor
+from ccc_cli.estimate.views import make_views
+from ccc_cli.files.models.model_file import BUNDLED, load_model
 from ccc_cli.files.photo import ReadOptions
 from ccc_cli.files.pictures import open_picture
+from ccc_cli.outputs.models import save_model
 from ccc_cli.training.recipes import adapt
 from tests.support import ROOT, ccc, degrees, lit, records
 from tools.synthetic_camera import MATRIX

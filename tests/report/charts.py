@@ -3,8 +3,8 @@
 import imagecodecs
 import numpy as np
 
+from ccc_cli.color.processing import apply_curve
 from ccc_cli.color.spaces import SRGB
-from ccc_cli.core.development import apply_curve
 from tests.support import DAYLIGHT, TUNGSTEN, dng, quantized, tiff
 from tools import synthetic_camera as camera
 

@@ -8,8 +8,8 @@ import pytest
 from selenium.webdriver import Keys
 
 from ccc_cli.color.spaces import SRGB
-from ccc_cli.files.model_file import load_model
-from ccc_cli.report.review.preview import preview_side
+from ccc_cli.files.models.model_file import load_model
+from ccc_cli.previews.preview import preview_side
 from tests.report import charts
 from tests.support import degrees, dng, linear_output, lit, quickly, reference_data
 
@@ -77,7 +77,7 @@ def test_a_four_color_sensor_is_previewed_as_it_is_written(browser, tmp_path):
 def test_a_large_page_is_smaller_and_shows_the_same(browser, tmp_path, monkeypatch):
     photo, sizes, shown = dng(tmp_path / "a.dng", charts.chart()), [], []
     for side in (preview_side(1), preview_side(1000)):
-        monkeypatch.setattr("ccc_cli.report.review.preview.preview_side", lambda _, side=side: side)
+        monkeypatch.setattr("ccc_cli.previews.preview.preview_side", lambda _, side=side: side)
         quickly("predict", photo, "--report", tmp_path / f"{side}.html")
         browser.open(tmp_path / f"{side}.html")
         browser.press(Keys.ENTER)

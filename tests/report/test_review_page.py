@@ -8,7 +8,7 @@ import pytest
 from selenium.webdriver import ActionChains, Keys
 
 from ccc_cli.color.camera import CameraColor
-from ccc_cli.report.review.command import shell_commands
+from ccc_cli.review.command import shell_commands
 from tests.report import charts
 from tests.support import (
     DAYLIGHT,

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ccc_cli.core.errors import CccError
+from ccc_cli.base.errors import CccError
 from ccc_cli.files.metadata.read import Metadata
 from ccc_cli.files.origin import Origin
 from ccc_cli.sidecars import Standing, editor_named, inspect_sidecar, write_sidecar

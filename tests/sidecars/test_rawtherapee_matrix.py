@@ -6,11 +6,11 @@ import shutil
 import numpy as np
 import pytest
 
+from ccc_cli.estimate.regions import Box
 from ccc_cli.files.metadata.read import Metadata
 from ccc_cli.files.origin import Origin
 from ccc_cli.files.photo import ReadOptions
 from ccc_cli.files.pictures import open_picture
-from ccc_cli.files.regions import Box, card_illuminant
 from ccc_cli.sidecars import editor_named, rawtherapee_install, rawtherapee_matrix, write_sidecar
 from ccc_cli.sidecars.rawtherapee_matrix import its_matrix
 from tests.sidecars.rendering import in_rawtherapee
@@ -40,7 +40,7 @@ def _not_installed(monkeypatch):
 def balanced_on(raw, box):
     """Write the sidecar that makes the box gray, and return its notes."""
     photo = open_picture(raw, ReadOptions()).photo
-    light, path = card_illuminant(photo, Box(*box)), raw.with_name(f"{raw.name}.pp3")
+    light, path = photo.light_on(Box(*box)), raw.with_name(f"{raw.name}.pp3")
     return write_sidecar(editor_named("rawtherapee"), raw, path, light, photo.origin, False)
 
 

@@ -1,9 +1,9 @@
 import numpy as np
 
-from ccc_cli.core.chroma import angular_error, rgb_to_uv
-from ccc_cli.core.example import Example
-from ccc_cli.core.reference import Sensor
-from ccc_cli.training.developed import RenderingDrawer, fit_developed
+from ccc_cli.color.chroma import angular_error, rgb_to_uv
+from ccc_cli.estimate.example import Example
+from ccc_cli.estimate.sensor import Sensor
+from ccc_cli.training.cast_scorer import RenderingDrawer, fit_developed
 from tests.support import DAYLIGHT, TUNGSTEN, lit
 from tools import synthetic_camera as camera
 

@@ -3,10 +3,11 @@ from functools import partial
 import numpy as np
 import pytest
 
-from ccc_cli.core.chroma import angular_error, uv_to_rgb
-from ccc_cli.core.example import Example
-from ccc_cli.core.reference import Sensor, matrix_to_mapping
-from ccc_cli.files.model_file import load_model
+from ccc_cli.color.chroma import angular_error, uv_to_rgb
+from ccc_cli.color.reference import matrix_to_mapping
+from ccc_cli.estimate.example import Example
+from ccc_cli.estimate.sensor import Sensor
+from ccc_cli.files.models.model_file import load_model
 from ccc_cli.training.augment import Variety
 from ccc_cli.training.drawing import Drawer
 from ccc_cli.training.learning import Schedule

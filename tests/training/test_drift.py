@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ccc_cli.core.drift_network import LAYERS
+from ccc_cli.networks.drift_network import LAYERS
 from ccc_cli.training.drift import fit_drift, loss_and_gradient
 from ccc_cli.training.mixtures import light_field, two_lamps
 from tests.support import lit

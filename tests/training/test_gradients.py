@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import ndimage
 
-from ccc_cli.core.chroma import uv_to_rgb
+from ccc_cli.color.chroma import uv_to_rgb
 from ccc_cli.core.pyramid import Pyramid
 from ccc_cli.training import losses, optimizer
 

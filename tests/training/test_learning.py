@@ -5,16 +5,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ccc_cli.core.chroma import rgb_to_uv, uv_to_rgb
+from ccc_cli.color.chroma import rgb_to_uv, uv_to_rgb
 from ccc_cli.training.augment import Variety, degrade, other_sensor, random_view
 from ccc_cli.training.backprop import loss_and_gradient
-from ccc_cli.training.learning import Shape, blank_scorer, merge_scorers
+from ccc_cli.training.learning import NetworkShape, blank_scorer, merge_scorers
 from ccc_cli.training.losses import error_of_mean
 from ccc_cli.training.optimizer import Soap
 from ccc_cli.training.tuned import ANY_CAMERA
 from tests.training.test_gradients import assert_gradient, seeds
 
-SMALL = Shape(pixel_channels=2, edge_channels=1, width=6, context=5)
+SMALL = NetworkShape(pixel_channels=2, edge_channels=1, width=6, context=5)
 
 
 def random_scorer(center, seed):

@@ -13,8 +13,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import BinaryIO
 
-from ...core.arrays import Array
-from ...core.errors import CccError
+from ...base.arrays import Array
+from ...base.errors import CccError
 from ..metadata.directories import BYTE, RATIONAL
 from ..origin import Origin
 from .directories import Directory, Entry, TiffReader

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import BinaryIO
 
-from ...core.errors import CccError
+from ...base.errors import CccError
 from ..metadata.directories import FORMATS
 
 _ORDERS = {b"II": "<", b"MM": ">"}

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from ...core.errors import CccError
-from ..xmp_packet import CAMERA_RAW_NAMESPACE, Packet
+from ...base.errors import CccError
+from ..metadata.xmp_packet import CAMERA_RAW_NAMESPACE, Packet
 
 _AS_SHOT = "As Shot"
 # With these Camera Raw sets a balance of its own, or remembers the file's.

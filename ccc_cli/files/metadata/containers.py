@@ -30,7 +30,7 @@ _MAX_XMP_BYTES = 1 << 26
 
 
 @dataclass
-class Found:
+class Blocks:
     """What a file holds, still undecoded. Earlier directories overrule later ones."""
 
     directories: list[dict[str, Directory]] = field(default_factory=list)
@@ -50,8 +50,8 @@ class Found:
         self.iptc = self.iptc or iptc.from_resources(first.data(_PHOTOSHOP_RESOURCES))
 
 
-def find_metadata(stream: BinaryIO) -> Found:
-    found, magic = Found(), stream.read(64)
+def find_metadata(stream: BinaryIO) -> Blocks:
+    found, magic = Blocks(), stream.read(64)
     size = stream.seek(0, io.SEEK_END)
     stream.seek(0)
     # What was found before the damage is kept.
@@ -79,7 +79,7 @@ def find_metadata(stream: BinaryIO) -> Found:
     return found
 
 
-def _search_jpeg(found: Found, stream: BinaryIO) -> None:
+def _search_jpeg(found: Blocks, stream: BinaryIO) -> None:
     header = segments.Header(stream)
     found.xmp = found.xmp or header.first(segments.XMP)
     found.iptc = found.iptc or iptc.from_resources(b"".join(header.all(segments.PHOTOSHOP)))
@@ -93,13 +93,13 @@ def _search_jpeg(found: Found, stream: BinaryIO) -> None:
         found.fallback_tags |= _resolution(across, down, 1, _INCH if unit == 1 else _CENTIMETER)
 
 
-def _search_preview(found: Found, stream: BinaryIO, position: int) -> None:
+def _search_preview(found: Blocks, stream: BinaryIO, position: int) -> None:
     stream.seek(position)
     found.is_of_preview = True
     _search_jpeg(found, stream)
 
 
-def _search_png(found: Found, stream: BinaryIO) -> None:
+def _search_png(found: Blocks, stream: BinaryIO) -> None:
     for kind, body in chunks.chunks(stream):
         name, data = chunks.unpack_text(kind, body) if kind in chunks.TEXT_KINDS else (kind, body)
         if name in (b"eXIf", b"exif", b"app1"):
@@ -122,7 +122,7 @@ def _resolution(across: int, down: int, per: int, unit: int) -> Tags:
     return tags | {"ResolutionUnit": (unit,)} if across and down else {}
 
 
-def _search_heic(found: Found, stream: BinaryIO) -> None:
+def _search_heic(found: Blocks, stream: BinaryIO) -> None:
     with contextlib.suppress(ImportError, EOFError, SyntaxError, RuntimeError, IndexError):
         import pi_heif
 
@@ -140,7 +140,7 @@ def cr3_structures(stream: BinaryIO) -> dict[bytes, Structure]:
     return {kind: Structure(stream, start) for kind, start, _ in inner if kind[:3] == b"CMT"}
 
 
-def _search_cr3(found: Found, stream: BinaryIO, size: int) -> None:
+def _search_cr3(found: Blocks, stream: BinaryIO, size: int) -> None:
     structures = cr3_structures(stream)
     named = _CR3_DIRECTORIES.items()
     found.directories.append({name: structures[k].first() for k, name in named if k in structures})
@@ -150,7 +150,7 @@ def _search_cr3(found: Found, stream: BinaryIO, size: int) -> None:
             found.xmp = stream.read(min(end - start, _MAX_XMP_BYTES))
 
 
-def _search_mrw(found: Found, stream: BinaryIO, header_size: int) -> None:
+def _search_mrw(found: Blocks, stream: BinaryIO, header_size: int) -> None:
     position = 8
     while position < header_size:
         stream.seek(position)

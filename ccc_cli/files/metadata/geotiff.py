@@ -4,15 +4,15 @@ import re
 
 import numpy as np
 
-from ...core.arrays import Array
-from .placement import Placement
+from ...base.arrays import Array
+from .geometry import Geometry
 from .tags import Tags, numbers_of, text_of
 
 _RASTER_TYPE_KEY, _PIXEL_IS_POINT = 1025, 2
 _STATISTIC = re.compile(r"\s*<Item name=\"STATISTICS_[^>]*>[^<]*</Item>")
 
 
-def placed_georeference(tags: Tags, placement: Placement) -> Tags:
+def placed_georeference(tags: Tags, placement: Geometry) -> Tags:
     """The tags, for the upright picture. GIS programs go by the stored rows and columns."""
     tags = dict(tags)
     if statistics := text_of(tags, "GDALMetadata"):
@@ -36,7 +36,7 @@ def placed_georeference(tags: Tags, placement: Placement) -> Tags:
     return tags | {"ModelTransformation": tuple((to_map @ np.linalg.inv(turn)).ravel().tolist())}
 
 
-def _raster_turn(tags: Tags, placement: Placement) -> Array:
+def _raster_turn(tags: Tags, placement: Geometry) -> Array:
     """The matrix (4, 4) from stored (column, row, height, 1) to the output's."""
     height, width = placement.shape[:2]
     stored_size = (height, width) if placement.swaps_axes else (width, height)

@@ -8,8 +8,8 @@ import numpy as np
 from ...color.icc import is_srgb
 from ..rendering import Rendering, RenderOptions
 from . import geotiff, stacks
+from .geometry import INCH, RESOLUTION_TAGS, Geometry, placed_resolution
 from .iptc import inherited_datasets
-from .placement import INCH, RESOLUTION_TAGS, Placement, placed_resolution
 from .read import SOFTWARE, Metadata
 from .tags import GEO_TAGS, TAGS, Tags, numbers_of, text_of
 
@@ -32,7 +32,7 @@ class Inherited:
 
 def inherit(metadata: Metadata, rendering: Rendering, options: RenderOptions) -> Inherited:
     is_raw = not metadata.is_raster
-    placement = Placement(rendering.bands.shape, metadata.orientation, is_raw and options.half_size)
+    placement = Geometry(rendering.bands.shape, metadata.orientation, is_raw and options.half_size)
     kept = Inherited(dict(metadata.tags))
     layout = _take_layout(kept, metadata, rendering, options, placement)
     kept.tags = placed_resolution(kept.tags, placement)
@@ -57,7 +57,7 @@ def _take_layout(
     metadata: Metadata,
     rendering: Rendering,
     options: RenderOptions,
-    placement: Placement,
+    placement: Geometry,
 ) -> str:
     """Take a description of the input's pages out of the tags, and return that of the output's."""
     stated, layout = metadata.text("ImageDescription"), ""
@@ -79,7 +79,7 @@ def _take_layout(
 
 
 def _add_blocks(
-    kept: Inherited, metadata: Metadata, options: RenderOptions, placement: Placement
+    kept: Inherited, metadata: Metadata, options: RenderOptions, placement: Geometry
 ) -> None:
     kept.iptc = inherited_datasets(metadata.iptc)
     if options.file_type == "jpeg":
@@ -105,7 +105,7 @@ def _mend_dates(tags: Tags) -> None:
 
 
 def _place_on_map(
-    kept: Inherited, rendering: Rendering, options: RenderOptions, placement: Placement
+    kept: Inherited, rendering: Rendering, options: RenderOptions, placement: Geometry
 ) -> None:
     if not kept.tags.keys() & GEO_TAGS.keys():
         return

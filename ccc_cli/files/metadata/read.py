@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 
-from .containers import Found, find_metadata
+from .containers import Blocks, find_metadata
 from .directories import ASCII, BYTE, DOUBLE, RATIONAL, SRATIONAL, UNDEFINED, Directory
 from .exif import pack_value
 from .maker_notes import lens_in_maker_note
@@ -113,7 +113,7 @@ def read_metadata(path: Path) -> Metadata:
     )
 
 
-def _maker_lens(found: Found, make: str) -> str:
+def _maker_lens(found: Blocks, make: str) -> str:
     lenses = (
         lens_in_maker_note(each["exif"], make) for each in found.directories if "exif" in each
     )
@@ -121,11 +121,11 @@ def _maker_lens(found: Found, make: str) -> str:
     return "" if _XMP_LENS.search(found.xmp) else next(filter(None, lenses), "")
 
 
-def _first(found: Found, tag: Tag) -> Value | None:
+def _first(found: Blocks, tag: Tag) -> Value | None:
     return next(_sound_values(found, tag), None)
 
 
-def _sound_values(found: Found, tag: Tag) -> Iterator[Value]:
+def _sound_values(found: Blocks, tag: Tag) -> Iterator[Value]:
     # Older RAW formats keep EXIF's tags in the first directory.
     places = ("exif", "image") if tag.directory == "exif" else (tag.directory,)
     for directories in found.directories:

@@ -3,12 +3,12 @@
 import struct
 from typing import BinaryIO, NamedTuple
 
-from ...core.errors import CccError
+from ...base.errors import CccError
 
 START_OF_SCAN = 0xDA
 
 
-class Label(NamedTuple):
+class Signature(NamedTuple):
     """What tells one use of an application segment from the others."""
 
     marker: int
@@ -23,14 +23,14 @@ class Label(NamedTuple):
         return 0xFFFF - 2 - len(self.prefix)
 
 
-EXIF = Label(0xE1, b"Exif\0\0")
-XMP = Label(0xE1, b"http://ns.adobe.com/xap/1.0/\0")
-EXTENDED_XMP = Label(0xE1, b"http://ns.adobe.com/xmp/extension/\0")
-PROFILE = Label(0xE2, b"ICC_PROFILE\0")
-MORE_PICTURES = Label(0xE2, b"MPF\0")
-PHOTOSHOP = Label(0xED, b"Photoshop 3.0\0")
-JFIF = Label(0xE0, b"JFIF\0")
-COMMENT = Label(0xFE, b"")
+EXIF = Signature(0xE1, b"Exif\0\0")
+XMP = Signature(0xE1, b"http://ns.adobe.com/xap/1.0/\0")
+EXTENDED_XMP = Signature(0xE1, b"http://ns.adobe.com/xmp/extension/\0")
+PROFILE = Signature(0xE2, b"ICC_PROFILE\0")
+MORE_PICTURES = Signature(0xE2, b"MPF\0")
+PHOTOSHOP = Signature(0xED, b"Photoshop 3.0\0")
+JFIF = Signature(0xE0, b"JFIF\0")
+COMMENT = Signature(0xFE, b"")
 
 
 class Header:
@@ -54,24 +54,24 @@ class Header:
                 return
             self.segments.append((marker, body))
 
-    def all(self, label: Label) -> list[bytes]:
+    def all(self, label: Signature) -> list[bytes]:
         return [
             body[len(label.prefix) :]
             for marker, body in self.segments
             if marker == label.marker and body.startswith(label.prefix)
         ]
 
-    def first(self, label: Label) -> bytes:
+    def first(self, label: Signature) -> bytes:
         return next(iter(self.all(label)), b"")
 
-    def frame(self) -> "Frame":
+    def frame(self) -> "FrameHeader":
         for marker, body in self.segments:
             if 0xC0 <= marker <= 0xCF and marker not in (0xC4, 0xC8, 0xCC) and len(body) >= 6:
-                return Frame(marker % 4 == 2, *struct.unpack_from(">BHHB", body))
+                return FrameHeader(marker % 4 == 2, *struct.unpack_from(">BHHB", body))
         raise CccError("the JPEG is damaged: it does not say how large it is")
 
 
-class Frame(NamedTuple):
+class FrameHeader(NamedTuple):
     is_progressive: bool
     bits: int
     height: int

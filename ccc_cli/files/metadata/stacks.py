@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .placement import CENTIMETER, NO_UNIT, Placement
+from .geometry import CENTIMETER, NO_UNIT, Geometry
 from .tags import Tags, numbers_of, rational, text_of
 
 _IMAGEJ_COUNTS = ("images", "channels", "slices", "frames", "hyperstack", "mode")
@@ -57,7 +57,7 @@ def describes_layout(description: str) -> bool:
     return is_imagej(description) or _is_ome(description) or _is_shape(description)
 
 
-def true_description(description: str, pages: Pages, placement: Placement) -> str:
+def true_description(description: str, pages: Pages, placement: Geometry) -> str:
     """A layout's description, made true of these pages; or nothing, where it cannot be."""
     if is_imagej(description):
         return _imagej(description, pages)
@@ -80,7 +80,7 @@ def _imagej(description: str, pages: Pages) -> str:
     return "".join(f"{key}={value}\n" for key, value in fields.items())
 
 
-def _shape(description: str, pages: Pages, placement: Placement) -> str:
+def _shape(description: str, pages: Pages, placement: Geometry) -> str:
     try:
         fields = json.loads(description)
         shape, axes = [int(size) for size in fields["shape"]], str(fields.pop("axes", ""))
@@ -95,7 +95,7 @@ def _shape(description: str, pages: Pages, placement: Placement) -> str:
     return json.dumps(fields | ({"axes": axes[: len(leading)] + "YXS"} if axes else {}))
 
 
-def _ome(description: str, pages: Pages, placement: Placement) -> str:
+def _ome(description: str, pages: Pages, placement: Geometry) -> str:
     from lxml import etree
 
     try:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from lxml import etree
 
-from .placement import Placement
+from .geometry import Geometry
 from .tags import Tags
 
 Element = etree._Element
@@ -53,7 +53,7 @@ _EXIF_NAMES = {
 }
 
 
-def inherited_packet(packet: bytes, placement: Placement) -> tuple[bytes, Tags] | None:
+def inherited_packet(packet: bytes, placement: Geometry) -> tuple[bytes, Tags] | None:
     """What is left of a packet, and the EXIF tags that it implies. None if it is not XMP."""
     if (rdf := _parse(packet)) is None:
         return None
@@ -168,7 +168,7 @@ def _first_text(value: str | Element) -> str:
     return next((text.strip() for text in texts if text.strip()), "")
 
 
-def _turn_regions(rdf: Element, placement: Placement) -> None:
+def _turn_regions(rdf: Element, placement: Geometry) -> None:
     """Named faces are marked in fractions of the stored picture (Metadata Working Group 2.0)."""
     for area in list(rdf.iter("{*}Area")):
         try:

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from ...base.errors import CccError, cause_of
 from ...color.code_points import code_points_to_space
 from ...color.icc import space_to_profile
-from ...core.errors import CccError, cause_of
 from ...develop.tiles import thread_count
 from ..metadata.boxes import boxes
 from ..photo import check_size
 from .attachments import GAIN_MAP, attachments_named_in
-from .stored import ALPHA, CUT_SHORT, GRAY, PREMULTIPLIED_ALPHA, Stored
+from .stored import ALPHA, CUT_SHORT, GRAY, PREMULTIPLIED_ALPHA, StoredPixels
 
 
-def read_heic(path: Path) -> Stored:
+def read_heic(path: Path) -> StoredPixels:
     try:
         import pi_heif
     except ImportError as error:
@@ -37,7 +37,7 @@ def read_heic(path: Path) -> Stored:
     if b"tmap" in description and GAIN_MAP not in left_out:  # ISO 21496-1's kind of item
         left_out += (GAIN_MAP,)
     alpha = PREMULTIPLIED_ALPHA if picture.premultiplied_alpha else ALPHA
-    return Stored(
+    return StoredPixels(
         pixels,
         bits=picture.info["bit_depth"],
         profile=profile,

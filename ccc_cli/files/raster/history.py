@@ -3,10 +3,10 @@
 import re
 from enum import Enum
 
-from ...core.arrays import Array
-from ...core.tone_evidence import curve_evidence, looks_backlit
+from ...base.arrays import Array
+from ...estimate.tone_evidence import curve_evidence, looks_backlit
 from ..metadata.read import Metadata
-from .stored import Stored
+from .stored import StoredPixels
 
 
 class History(Enum):
@@ -35,7 +35,7 @@ _NEEDED_EVIDENCE = {"tiff": 0.1, "png": -0.4}
 _EVIDENCE_SIDE = 128
 
 
-def tagged_history(stored: Stored, metadata: Metadata) -> History | None:
+def tagged_history(stored: StoredPixels, metadata: Metadata) -> History | None:
     """What the file says of itself, if anything."""
     software = metadata.text("Software")
     if metadata.has_ccc_tone_curve:
@@ -50,7 +50,7 @@ def tagged_history(stored: Stored, metadata: Metadata) -> History | None:
     return None
 
 
-def _is_scan(stored: Stored, metadata: Metadata) -> bool:
+def _is_scan(stored: StoredPixels, metadata: Metadata) -> bool:
     names = " ".join(metadata.text(name) for name in ("Make", "Model", "Software"))
     return bool(
         _SCANNER_OR_MICROSCOPE.search(names)
@@ -60,7 +60,7 @@ def _is_scan(stored: Stored, metadata: Metadata) -> bool:
     )
 
 
-def seen_history(stored: Stored, pixels: Array) -> History:
+def seen_history(stored: StoredPixels, pixels: Array) -> History:
     """What the linear pixels (height, width, 3) of a file without telling tags suggest."""
     step = -(-max(pixels.shape[:2]) // _EVIDENCE_SIDE)
     few = pixels[::step, ::step]

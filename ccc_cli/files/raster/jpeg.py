@@ -6,16 +6,16 @@ from pathlib import Path
 
 import simplejpeg
 
+from ...base.arrays import Array
+from ...base.errors import CccError, cause_of
 from ...color.icc import space_to_profile
 from ...color.spaces import ADOBE, SRGB
-from ...core.arrays import Array
-from ...core.errors import CccError, cause_of
 from ..metadata import segments
 from ..metadata.directories import EXIF_POINTER, INTEROP_POINTER, Directory, first_directory
 from ..metadata.segments import Header
 from ..photo import check_size
 from .attachments import attachments_named_in
-from .stored import CUT_SHORT, GRAY, TO_RGB, Stored
+from .stored import CUT_SHORT, GRAY, TO_RGB, StoredPixels
 
 _END = b"\xff\xd9"
 _ORIENTATION, _COLOR_SPACE, _INTEROP_INDEX, _PICTURE_LIST = 0x112, 0xA001, 1, 0xB002
@@ -26,7 +26,7 @@ _DATA_LEFT_OVER = re.compile(r"(\d+) extraneous bytes before marker 0x(d[0-79])"
 _PADDING_BYTES = 16
 
 
-def read_jpeg(path: Path) -> Stored:
+def read_jpeg(path: Path) -> StoredPixels:
     data = path.read_bytes()
     header = Header(io.BytesIO(data))
     if header.scan_start is None:
@@ -41,7 +41,7 @@ def read_jpeg(path: Path) -> Stored:
     pixels, notes = _decode(data if is_closed else data + _END, is_closed)
     exif = first_directory(header.first(segments.EXIF))
     orientation = exif.integer(_ORIENTATION)
-    return Stored(
+    return StoredPixels(
         pixels,
         frame.bits,
         _profile(header, exif),

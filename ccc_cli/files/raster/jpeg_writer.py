@@ -8,16 +8,16 @@ from typing import BinaryIO
 import imagecodecs
 import numpy as np
 
-from ...core.errors import CccError
+from ...base.errors import CccError
 from ...develop.tiles import Bands
 from ..metadata import iptc, segments
 from ..metadata.exif import exif_block
+from ..metadata.geometry import pixels_per_meter
 from ..metadata.inherit import Inherited
-from ..metadata.placement import pixels_per_meter
-from ..metadata.segments import Header, Label
+from ..metadata.segments import Header, Signature
 
 _MAX_SIDE = 65500
-_STAMP = Label(0xEC, b"[ccc]\r\nStamp=")  # the segment for free text, in the form cameras use
+_STAMP = Signature(0xEC, b"[ccc]\r\nStamp=")  # the segment for free text, in the form cameras use
 _BASELINE_FRAME, _RESTART_INTERVAL, _FIRST_RESTART = 0xC0, 0xDD, 0xD0
 _SCAN_HEADER_BYTES = 14
 _FULL_CHROMA_QUALITY = 90
@@ -55,12 +55,12 @@ def write_jpeg(
 
 def _tables(header: Header, height: int, units_in_band: int) -> bytes:
     """The first band's tables and frame, stretched to the whole picture."""
-    packed = Label(_RESTART_INTERVAL, b"").pack(units_in_band.to_bytes(2, "big"))
+    packed = Signature(_RESTART_INTERVAL, b"").pack(units_in_band.to_bytes(2, "big"))
     for marker, body in header.segments:
         if marker == _BASELINE_FRAME:
             body = body[:1] + height.to_bytes(2, "big") + body[3:]
         if marker != segments.JFIF.marker:
-            packed += Label(marker, b"").pack(body)
+            packed += Signature(marker, b"").pack(body)
     return packed
 
 

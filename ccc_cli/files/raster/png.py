@@ -9,27 +9,27 @@ from typing import BinaryIO
 
 import numpy as np
 
+from ...base.arrays import Array
+from ...base.errors import CccError
 from ...color.code_points import code_points_to_space
 from ...color.curves import PowerCurve
 from ...color.icc import space_to_profile
 from ...color.spaces import SRGB
-from ...core.arrays import Array
-from ...core.errors import CccError
 from ...develop.tiles import Bands
 from ..metadata import chunks, iptc
 from ..metadata.chunks import pack_chunk
 from ..metadata.exif import exif_block
+from ..metadata.geometry import pixels_per_meter
 from ..metadata.inherit import Inherited
-from ..metadata.placement import pixels_per_meter
 from ..photo import check_size
-from .stored import ALPHA, GRAY, Stored
+from .stored import ALPHA, GRAY, StoredPixels
 
 _STAMP_CHUNK = b"ccCS"  # its letter case tells editors to drop it when they change the pixels
 _COLOR_TYPES = {3: 2, 4: 6}  # by the number of channels
 _SUB_FILTER = 1
 
 
-def read_png(path: Path, orientation: int) -> Stored:
+def read_png(path: Path, orientation: int) -> StoredPixels:
     import imagecodecs
 
     try:
@@ -47,7 +47,7 @@ def read_png(path: Path, orientation: int) -> Stored:
         raise CccError("the PNG is damaged or cut short") from error
     extra = (ALPHA,) * (pixels.shape[2] - 3)
     notes = ("only the first of its frames is used",) * (b"acTL" in found)
-    return Stored(pixels, 8 * pixels.itemsize, profile, orientation, extra, notes, "png")
+    return StoredPixels(pixels, 8 * pixels.itemsize, profile, orientation, extra, notes, "png")
 
 
 def _profile(found: dict[bytes, bytes]) -> bytes | None:

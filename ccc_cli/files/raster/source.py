@@ -4,22 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...base import sampling
+from ...base.arrays import Array, Mask
+from ...base.errors import CccError
 from ...color.curves import LINEAR, SRGB_CURVE
 from ...color.icc import TableSpace, profile_to_space, space_to_profile
+from ...color.processing import Processing, within_gamut
 from ...color.spaces import D65_TO_D50, LINEAR_SRGB, SRGB, Space
-from ...core import sampling
-from ...core.arrays import Array, Mask
-from ...core.development import Development, within_gamut
-from ...core.errors import CccError
-from ...core.tone_evidence import looks_gamma_encoded
 from ...develop.orientation import turn_upright
-from ...develop.picture import Picture, Raster
+from ...develop.picture import FullPicture, Raster
+from ...estimate.tone_evidence import looks_gamma_encoded
 from ..metadata.read import Metadata
 from ..origin import Origin
-from ..photo import Photo, ReadOptions
+from ..photo import ReadOptions, SmallPhoto
 from ..rendering import Rendering, RenderOptions, linear_space, render
 from .history import History, seen_history, tagged_history
-from .stored import PREMULTIPLIED_ALPHA, Stored, alpha_channel
+from .stored import PREMULTIPLIED_ALPHA, StoredPixels, alpha_channel
 
 _MOST_TAPS = 3
 _FLOAT_WHITE = 1.001  # editors round white to a little over 1
@@ -29,7 +29,7 @@ _MOST_PAGES_SEEN, _PAGE_SIDE = 16, 64
 
 
 class RasterSource:
-    def __init__(self, stored: Stored, metadata: Metadata, options: ReadOptions) -> None:
+    def __init__(self, stored: StoredPixels, metadata: Metadata, options: ReadOptions) -> None:
         self._stored = stored
         self._is_float = stored.pixels.dtype.kind == "f"
         self._alpha = alpha_channel(stored.extra_samples)
@@ -51,9 +51,11 @@ class RasterSource:
                 "untagged data is taken as linear, but this looks gamma-encoded; "
                 "say which with --encoding srgb or --encoding linear"
             )
-        self.photo = Photo(pixels, valid, self._page.shape[:2], self._origin(metadata, options))
+        self.photo = SmallPhoto(
+            pixels, valid, self._page.shape[:2], self._origin(metadata, options)
+        )
 
-    def photo_at(self, side: int) -> Photo:
+    def photo_at(self, side: int) -> SmallPhoto:
         pixels, valid = self._reduce(*self._sample(self._page, side))
         return replace(self.photo, pixels=pixels, valid=valid)
 
@@ -65,7 +67,7 @@ class RasterSource:
         raster = Raster(
             self._space, self._profile, self._full_scale, stored.extra_samples, is_developed, finish
         )
-        picture = Picture(
+        picture = FullPicture(
             stored.pixels,
             span=self._white - self._black,
             black=self._black,
@@ -85,7 +87,7 @@ class RasterSource:
 
     def _origin(self, metadata: Metadata, options: ReadOptions) -> Origin:
         primaries, history = linear_space(self._space).to_d50, self._history
-        development = history and Development.from_primaries(
+        processing = history and Processing.from_primaries(
             np.linalg.solve(D65_TO_D50, primaries),
             has_matrix=history is not History.SCAN,
             has_curve=history is History.CAMERA,
@@ -97,7 +99,7 @@ class RasterSource:
             notes=tuple(self._notes),
             to_srgb=np.linalg.solve(SRGB.to_d50, primaries),
             ceiling=self._ceiling,
-            development=development,
+            processing=processing,
         )
         if options.matrices is None or origin.developed:
             return origin
@@ -189,7 +191,7 @@ class RasterSource:
 
 
 def _choose_space(
-    stored: Stored, encoding: str | None
+    stored: StoredPixels, encoding: str | None
 ) -> tuple[Space | TableSpace, bytes | None, tuple[str, ...]]:
     """How the pixels are encoded, the profile that says so, and any note on the choice."""
     if encoding is None and stored.profile:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ...core.arrays import Array
+from ...base.arrays import Array
 
 PREMULTIPLIED_ALPHA, ALPHA = 1, 2
 GRAY = "a gray (monochrome) picture has no white balance; use the color original"
@@ -11,7 +11,7 @@ CUT_SHORT = "the file is cut short; copy it again"
 
 
 @dataclass(frozen=True, eq=False)
-class Stored:
+class StoredPixels:
     pixels: Array  # (height, width, 3 + extra channels)
     bits: int
     profile: bytes | None = None  # a JPEG or HEIC always has one, if only by convention

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import tifffile
 
-from ...core.arrays import Array
-from ...core.errors import CccError, cause_of
+from ...base.arrays import Array
+from ...base.errors import CccError, cause_of
 from ..photo import MAX_PIXELS, check_size
-from .stored import CUT_SHORT, GRAY, TO_RGB, Stored
+from .stored import CUT_SHORT, GRAY, TO_RGB, StoredPixels
 
 _MAX_CHANNELS = 16
 _IMAGEJ_BLOCKS = ("Info", "Labels", "ROI", "Overlays")
@@ -33,7 +33,7 @@ def holds_raw_data(path: Path) -> bool:
         return False
 
 
-def read_tiff(path: Path) -> Stored:
+def read_tiff(path: Path) -> StoredPixels:
     try:
         with tifffile.TiffFile(path) as tiff:
             return _read(tiff)
@@ -43,7 +43,7 @@ def read_tiff(path: Path) -> Stored:
         raise CccError(f"the TIFF is damaged or unsupported ({cause_of(error)})") from error
 
 
-def _read(tiff: tifffile.TiffFile) -> Stored:
+def _read(tiff: tifffile.TiffFile) -> StoredPixels:
     full = _full_pages(tiff)
     first, imagej = full[0], _imagej_metadata(tiff)
     stack = [page for page in full if _form(page) == _form(first)]
@@ -57,7 +57,7 @@ def _read(tiff: tifffile.TiffFile) -> Stored:
     pages = _unlisted_pages(tiff, first, promised) if is_unlisted else None
     pixels, *more_pages = pages or [_pixels(page) for page in stack]
     extra = [int(kind) for kind in first.extrasamples] + [0] * _MAX_CHANNELS
-    return Stored(
+    return StoredPixels(
         pixels=pixels,
         bits=first.bitspersample,
         profile=first.iccprofile,

@@ -6,10 +6,10 @@ from typing import Any, BinaryIO
 
 import tifffile
 
-from ...core.arrays import Array
+from ...base.arrays import Array
 from ..metadata.exif import append_tags
+from ..metadata.geometry import RESOLUTION_TAGS
 from ..metadata.inherit import Inherited
-from ..metadata.placement import RESOLUTION_TAGS
 from ..metadata.stacks import is_imagej
 from ..metadata.tags import OWN_TAGS, Tags, numbers_of, text_of
 from ..rendering import Rendering

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...core.arrays import Array, Mask
+from ...base.arrays import Array, Mask
 
 _MOST_BAD = 0.02  # past this share they are no defects, but padding or deep shadow
 

@@ -4,10 +4,10 @@ import struct
 
 import numpy as np
 
-from ...core.arrays import Array
-from ...core.sampling import Shape
+from ...base.arrays import Array
+from ...base.sampling import Shape
 from ..metadata.directories import ASCII, BYTE, LONG, SHORT, SRATIONAL
-from .dng_tags import Tag
+from .dng_tags import DngTag
 
 _HEADER_BYTES = 1024
 _LONGEST_NAME = 63
@@ -21,18 +21,18 @@ def bare_dng(
     height, width = shape
     size = 2 * height * width
     longs = {256: width, 257: height, 273: _HEADER_BYTES, 278: height, 279: size}
-    shorts = {258: [16], 259: [1], 262: [_MOSAIC], 277: [1], Tag.CFA_SHAPE: list(pattern.shape)}
+    shorts = {258: [16], 259: [1], 262: [_MOSAIC], 277: [1], DngTag.CFA_SHAPE: list(pattern.shape)}
     tags = {code: (LONG, 1, struct.pack("<I", value)) for code, value in longs.items()}
     tags |= {code: (SHORT, len(v), np.array(v, "<u2").tobytes()) for code, v in shorts.items()}
     for code, name in ((271, make), (272, model)):
         text = name.encode("ascii", "replace")[:_LONGEST_NAME] + b"\0"
         tags[code] = (ASCII, len(text), text)
-    tags[Tag.CFA_PATTERN] = (BYTE, pattern.size, pattern.astype(np.uint8).tobytes())
-    tags[Tag.DNG_VERSION] = (BYTE, 4, bytes([1, 4, 0, 0]))
+    tags[DngTag.CFA_PATTERN] = (BYTE, pattern.size, pattern.astype(np.uint8).tobytes())
+    tags[DngTag.DNG_VERSION] = (BYTE, 4, bytes([1, 4, 0, 0]))
     if matrix is not None:
         fractions = np.stack([matrix.ravel() / np.abs(matrix).max(), np.ones(9)], axis=1) * 10_000
-        tags[Tag.COLOR_MATRIX_1] = (SRATIONAL, 9, np.rint(fractions).astype("<i4").tobytes())
-        tags[Tag.ILLUMINANT_1] = (SHORT, 1, struct.pack("<H", _D65))
+        tags[DngTag.COLOR_MATRIX_1] = (SRATIONAL, 9, np.rint(fractions).astype("<i4").tobytes())
+        tags[DngTag.ILLUMINANT_1] = (SHORT, 1, struct.pack("<H", _D65))
 
     entries, values = b"II*\0" + struct.pack("<IH", 8, len(tags)), b""
     values_start = len(entries) + 12 * len(tags) + 4

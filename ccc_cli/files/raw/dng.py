@@ -8,20 +8,20 @@ from pathlib import Path
 import numpy as np
 import tifffile
 
-from ...core.arrays import Array
-from ...core.errors import CccError
+from ...base.arrays import Array
+from ...base.errors import CccError
 from ...develop.tiles import thread_count
 from ..metadata.directories import Directory, Structure
 from ..metadata.read import Metadata
 from ..origin import Origin
 from ..photo import ReadOptions, check_size
 from .bad_sites import mend
-from .containers import CUT_SHORT, MONOCHROME, UNDECODABLE
 from .dng_color import dng_origin
 from .dng_levels import DngCorrections, read_levels
-from .dng_tags import OPCODE_LISTS, Tag, Tags
+from .dng_tags import OPCODE_LISTS, DngTag, DngTags
 from .frame import Frame
 from .opcodes import OpcodeList, Stage, read_opcodes
+from .structure import CUT_SHORT, MONOCHROME, UNDECODABLE
 
 _MOSAIC, _LINEAR = 32803, 34892
 _JPEG_XL = 52546
@@ -43,7 +43,7 @@ def read_dng(path: Path, metadata: Metadata, options: ReadOptions) -> tuple[Fram
         structure = Structure(stream)
         own = Directory(structure, page.offset)
         # Levels belong in the picture's own directory and colors in the first, but writers vary.
-        tags, shared = Tags(own, structure.first()), Tags(structure.first(), own)
+        tags, shared = DngTags(own, structure.first()), DngTags(structure.first(), own)
         check_size(height, width)
         if end > tiff.filehandle.size:
             raise CccError(CUT_SHORT)
@@ -57,7 +57,7 @@ def read_dng(path: Path, metadata: Metadata, options: ReadOptions) -> tuple[Fram
         stored = _deinterleaved(stored, tags)
         default_white = 1.0 if stored.dtype.kind == "f" else 2.0**page.bitspersample - 1
         frame, notes = _frame(stored, pattern, tags, default_white, options)
-        orientation = int(shared.number(Tag.ORIENTATION, 1))
+        orientation = int(shared.number(DngTag.ORIENTATION, 1))
         origin = dng_origin(shared, metadata, stored.shape)
     frame = replace(frame, orientation=orientation if 1 <= orientation <= 8 else 1)
     return frame, replace(origin, notes=(*origin.notes, *dict.fromkeys(notes)))
@@ -74,14 +74,14 @@ def _main_page(tiff: tifffile.TiffFile) -> tifffile.TiffPage:
     raise LookupError("no picture")
 
 
-def _pattern(tags: Tags) -> Array | None:
+def _pattern(tags: DngTags) -> Array | None:
     """The mosaic's least square cell, if it is of red, green and blue on a plain grid."""
-    high, wide = tags.shaped(Tag.CFA_SHAPE, (2, 2)).clip(1, _LARGEST_PATTERN).astype(int)
-    cell = tags.shaped(Tag.CFA_PATTERN, np.zeros((high, wide))).astype(int)
-    planes = tags.numbers(Tag.CFA_PLANE_COLOR).tolist() or [0, 1, 2]
+    high, wide = tags.shaped(DngTag.CFA_SHAPE, (2, 2)).clip(1, _LARGEST_PATTERN).astype(int)
+    cell = tags.shaped(DngTag.CFA_PATTERN, np.zeros((high, wide))).astype(int)
+    planes = tags.numbers(DngTag.CFA_PLANE_COLOR).tolist() or [0, 1, 2]
     if planes != sorted(planes) == [0, 1, 2]:  # LibRaw would swap its colors
         raise CccError("its color planes are not in the order red, green, blue")
-    if planes != [0, 1, 2] or set(cell.flat) != {0, 1, 2} or tags.number(Tag.CFA_LAYOUT, 1) != 1:
+    if planes != [0, 1, 2] or set(cell.flat) != {0, 1, 2} or tags.number(DngTag.CFA_LAYOUT, 1) != 1:
         return None
     if (side := math.lcm(high, wide)) > _LARGEST_PATTERN:
         return None
@@ -113,9 +113,9 @@ def _starts_well(page: tifffile.TiffPage) -> bool:
     return False
 
 
-def _deinterleaved(stored: Array, tags: Tags) -> Array:
+def _deinterleaved(stored: Array, tags: DngTags) -> Array:
     """Lossy codecs get each site of the mosaic as a block of its own; put the lines back."""
-    for axis, tag in enumerate((Tag.ROW_INTERLEAVE, Tag.COLUMN_INTERLEAVE)):
+    for axis, tag in enumerate((DngTag.ROW_INTERLEAVE, DngTag.COLUMN_INTERLEAVE)):
         factor, length = int(tags.number(tag, 1)), stored.shape[axis]
         if 1 < factor < length:
             stored_lines = np.argsort(np.arange(length) % factor, kind="stable")
@@ -124,14 +124,14 @@ def _deinterleaved(stored: Array, tags: Tags) -> Array:
 
 
 def _frame(
-    stored: Array, pattern: Array | None, tags: Tags, default_white: float, options: ReadOptions
+    stored: Array, pattern: Array | None, tags: DngTags, default_white: float, options: ReadOptions
 ) -> tuple[Frame, list[str]]:
-    area = tags.shaped(Tag.ACTIVE_AREA, (0, 0, *stored.shape[:2]))
+    area = tags.shaped(DngTag.ACTIVE_AREA, (0, 0, *stored.shape[:2]))
     active, margin = _cut(stored, area[:2], area[2:] - area[:2])
     # Unlike an area, these two state the horizontal first.
-    size = tags.shaped(Tag.CROP_SIZE, active.shape[1::-1])[::-1]
-    counts, crop = _cut(active, tags.shaped(Tag.CROP_ORIGIN, (0, 0))[::-1], size)
-    across, down = tags.shaped(Tag.DEFAULT_SCALE, (1, 1))
+    size = tags.shaped(DngTag.CROP_SIZE, active.shape[1::-1])[::-1]
+    counts, crop = _cut(active, tags.shaped(DngTag.CROP_ORIGIN, (0, 0))[::-1], size)
+    across, down = tags.shaped(DngTag.DEFAULT_SCALE, (1, 1))
     is_sound = down > 0 and 1 / _WIDEST_PIXEL <= across / down <= _WIDEST_PIXEL
     aspect = float(across / down) if is_sound else 1.0
 

@@ -5,22 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...base.arrays import Array
 from ...color.camera import DAYLIGHT_KELVIN, CameraColor, is_believable
+from ...color.chroma import unit
 from ...color.spaces import D65
 from ...color.temperature import xyz_to_kelvin_tint
-from ...core.arrays import Array
-from ...core.chroma import unit
 from ..metadata.read import Metadata
 from ..origin import Origin
-from .dng_tags import Tag, Tags
+from .dng_tags import DngTag, DngTags
 from .libraw import table_matrix
 from .matrices import rgb_space, with_best_matrix
 
 # For each calibration: its matrix, this unit's deviation from it, and its light's code and data.
 _CALIBRATIONS = (
-    (Tag.COLOR_MATRIX_1, Tag.CALIBRATION_1, Tag.ILLUMINANT_1, Tag.ILLUMINANT_DATA_1),
-    (Tag.COLOR_MATRIX_2, Tag.CALIBRATION_2, Tag.ILLUMINANT_2, Tag.ILLUMINANT_DATA_2),
-    (Tag.COLOR_MATRIX_3, Tag.CALIBRATION_3, Tag.ILLUMINANT_3, Tag.ILLUMINANT_DATA_3),
+    (DngTag.COLOR_MATRIX_1, DngTag.CALIBRATION_1, DngTag.ILLUMINANT_1, DngTag.ILLUMINANT_DATA_1),
+    (DngTag.COLOR_MATRIX_2, DngTag.CALIBRATION_2, DngTag.ILLUMINANT_2, DngTag.ILLUMINANT_DATA_2),
+    (DngTag.COLOR_MATRIX_3, DngTag.CALIBRATION_3, DngTag.ILLUMINANT_3, DngTag.ILLUMINANT_DATA_3),
 )
 # The temperatures that the DNG SDK gives to EXIF's light source codes.
 _LIGHT_KELVINS = {
@@ -32,9 +32,11 @@ _KELVIN_FLAG = 0x8000  # a code with this bit holds the temperature itself
 _MOST_STOPS = 32
 
 
-def dng_origin(tags: Tags, metadata: Metadata, stored_shape: tuple[int, ...]) -> Origin:
+def dng_origin(tags: DngTags, metadata: Metadata, stored_shape: tuple[int, ...]) -> Origin:
     color = _color(tags, with_balance=True, with_unit=True)
-    stops = tags.number(Tag.BASELINE_EXPOSURE, 0) + tags.number(Tag.BASELINE_EXPOSURE_OFFSET, 0)
+    stops = tags.number(DngTag.BASELINE_EXPOSURE, 0) + tags.number(
+        DngTag.BASELINE_EXPOSURE_OFFSET, 0
+    )
     origin = Origin(
         metadata,
         rgb_space=_rgb_space(tags, metadata, stored_shape),
@@ -44,16 +46,16 @@ def dng_origin(tags: Tags, metadata: Metadata, stored_shape: tuple[int, ...]) ->
     if color:
         origin = replace(origin, color=color, to_srgb=color.balanced_to_srgb(), matrix_source="dng")
     else:
-        origin = _without_sound_matrix(origin, tags.shaped(Tag.COLOR_MATRIX_1, np.zeros((3, 3))))
+        origin = _without_sound_matrix(origin, tags.shaped(DngTag.COLOR_MATRIX_1, np.zeros((3, 3))))
     return replace(origin, as_shot=_as_shot(tags, origin.color))
 
 
-def _color(tags: Tags, *, with_balance: bool, with_unit: bool) -> CameraColor | None:
-    balance = tags.shaped(Tag.ANALOG_BALANCE, np.ones(3))
+def _color(tags: DngTags, *, with_balance: bool, with_unit: bool) -> CameraColor | None:
+    balance = tags.shaped(DngTag.ANALOG_BALANCE, np.ones(3))
     if not with_balance or balance.min() <= 0:
         balance = np.ones(3)
     # A unit's calibration holds only against the reference camera of the matrices' author.
-    with_unit &= tags.text(Tag.CALIBRATION_SIGNATURE) == tags.text(Tag.PROFILE_SIGNATURE)
+    with_unit &= tags.text(DngTag.CALIBRATION_SIGNATURE) == tags.text(DngTag.PROFILE_SIGNATURE)
     found: dict[float, Array] = {}
     for matrix_tag, unit_tag, light_tag, data_tag in _CALIBRATIONS:
         deviation = tags.shaped(unit_tag, np.eye(3))
@@ -65,7 +67,7 @@ def _color(tags: Tags, *, with_balance: bool, with_unit: bool) -> CameraColor | 
     return CameraColor(tuple(found.items())) if found else None
 
 
-def _kelvin(tags: Tags, light_tag: Tag, data_tag: Tag) -> float:
+def _kelvin(tags: DngTags, light_tag: DngTag, data_tag: DngTag) -> float:
     code, data = int(tags.number(light_tag, 0)), tags.data(data_tag)
     if code > _KELVIN_FLAG:
         return code - _KELVIN_FLAG
@@ -81,9 +83,9 @@ def _xy_to_xyz(x: float, y: float) -> Array | None:
     return np.array([x, y, 1 - x - y]) / y if x > 0 and y > 0 and x + y < 1 else None
 
 
-def _as_shot(tags: Tags, color: CameraColor | None) -> Array | None:
-    light = tags.shaped(Tag.AS_SHOT_NEUTRAL, np.zeros(3))
-    white = _xy_to_xyz(*tags.shaped(Tag.AS_SHOT_WHITE_XY, (0, 0)))
+def _as_shot(tags: DngTags, color: CameraColor | None) -> Array | None:
+    light = tags.shaped(DngTag.AS_SHOT_NEUTRAL, np.zeros(3))
+    white = _xy_to_xyz(*tags.shaped(DngTag.AS_SHOT_WHITE_XY, (0, 0)))
     if light.min() <= 0 and color and white is not None:
         light = color.matrix_at(xyz_to_kelvin_tint(white)[0]) @ white
     return unit(light) if light.min() > 0 else None
@@ -100,11 +102,11 @@ def _without_sound_matrix(origin: Origin, stated: Array) -> Origin:
     )
 
 
-def _rgb_space(tags: Tags, metadata: Metadata, stored_shape: tuple[int, ...]) -> str:
+def _rgb_space(tags: DngTags, metadata: Metadata, stored_shape: tuple[int, ...]) -> str:
     """A phone's cameras share a name, and are told apart by their matrices."""
     if "raspberry" in metadata.text("Make").casefold():  # it derives a matrix for each frame
         return f"{rgb_space(metadata, None)} {stored_shape}"
     # Adobe's calibration of a unit would part a converted file from its original, which has none.
-    is_converted = tags.text(Tag.CALIBRATION_SIGNATURE) == b"com.adobe"
+    is_converted = tags.text(DngTag.CALIBRATION_SIGNATURE) == b"com.adobe"
     color = _color(tags, with_balance=True, with_unit=not is_converted)
     return rgb_space(metadata, color.matrix if color else None)

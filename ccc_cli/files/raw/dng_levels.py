@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.arrays import Array
-from ...core.sampling import Shape
+from ...base.arrays import Array
+from ...base.sampling import Shape
 from ..photo import ReadOptions
-from .dng_tags import Tag, Tags
+from .dng_tags import DngTag, DngTags
 from .frame import Sites
 from .opcodes import Opcode
 from .sensor import check_levels, finite
@@ -61,22 +61,22 @@ class DngLevels:
 
 
 def read_levels(
-    tags: Tags, shape: Shape, planes: int, default_white: float, options: ReadOptions
+    tags: DngTags, shape: Shape, planes: int, default_white: float, options: ReadOptions
 ) -> DngLevels:
     """`shape` is the active area's. The user's levels replace the file's."""
-    repeat = tags.shaped(Tag.BLACK_SHAPE, (1, 1)).clip(1, _LARGEST_BLACK_PATTERN).astype(int)
-    black = _spread(tags.numbers(Tag.BLACK_LEVEL), (*repeat, planes), 0)
-    by_row = tags.shaped(Tag.BLACK_BY_ROW, np.zeros(shape[0]))
-    by_column = tags.shaped(Tag.BLACK_BY_COLUMN, np.zeros(shape[1]))
+    repeat = tags.shaped(DngTag.BLACK_SHAPE, (1, 1)).clip(1, _LARGEST_BLACK_PATTERN).astype(int)
+    black = _spread(tags.numbers(DngTag.BLACK_LEVEL), (*repeat, planes), 0)
+    by_row = tags.shaped(DngTag.BLACK_BY_ROW, np.zeros(shape[0]))
+    by_column = tags.shaped(DngTag.BLACK_BY_COLUMN, np.zeros(shape[1]))
     if options.black_level is not None:
         black = np.full((1, 1, planes), options.black_level, np.float64)
         by_row, by_column = np.zeros(shape[0]), np.zeros(shape[1])
-    white = _spread(tags.numbers(Tag.WHITE_LEVEL), (planes,), default_white)
+    white = _spread(tags.numbers(DngTag.WHITE_LEVEL), (planes,), default_white)
     if options.white_level is not None:
         white = np.full(planes, options.white_level, np.float64)
-    elif 0.5 < (limit := tags.number(Tag.LINEAR_RESPONSE_LIMIT, 1)) < 1:
+    elif 0.5 < (limit := tags.number(DngTag.LINEAR_RESPONSE_LIMIT, 1)) < 1:
         white = white - (1 - limit) * (white - black.mean())
-    table = tags.numbers(Tag.LINEARIZATION_TABLE).astype(np.float32)
+    table = tags.numbers(DngTag.LINEARIZATION_TABLE).astype(np.float32)
     levels = DngLevels(table if table.size else None, black, by_row, by_column, white)
     lowest = int(levels.spans.argmin())
     check_levels(white[lowest] - levels.spans[lowest], white[lowest])

@@ -4,11 +4,11 @@ from enum import IntEnum
 
 import numpy as np
 
-from ...core.arrays import Array
+from ...base.arrays import Array
 from ..metadata.directories import RATIONAL, SRATIONAL, Directory
 
 
-class Tag(IntEnum):
+class DngTag(IntEnum):
     ORIENTATION = 274
     CFA_SHAPE = 33421
     CFA_PATTERN = 33422
@@ -52,36 +52,36 @@ class Tag(IntEnum):
     COLUMN_INTERLEAVE = 52547
 
 
-OPCODE_LISTS = (Tag.OPCODES_1, Tag.OPCODES_2, Tag.OPCODES_3)
+OPCODE_LISTS = (DngTag.OPCODES_1, DngTag.OPCODES_2, DngTag.OPCODES_3)
 
 
-class Tags:
+class DngTags:
     """The tags of the first of some directories that has them. A damaged one reads as absent."""
 
     def __init__(self, *directories: Directory) -> None:
         self._directories = directories
         self.byte_order = directories[0].structure.order
 
-    def _holder(self, tag: Tag) -> Directory:
+    def _holder(self, tag: DngTag) -> Directory:
         return next((d for d in self._directories if tag in d.entries), self._directories[0])
 
-    def data(self, tag: Tag) -> bytes:
+    def data(self, tag: DngTag) -> bytes:
         return self._holder(tag).data(tag)
 
-    def text(self, tag: Tag) -> bytes:
+    def text(self, tag: DngTag) -> bytes:
         return self.data(tag).split(b"\0")[0]
 
-    def numbers(self, tag: Tag) -> Array:
+    def numbers(self, tag: DngTag) -> Array:
         directory = self._holder(tag)
         values = np.array(directory.numbers(tag), np.float64)
         if values.size and directory.entries[tag].kind in (RATIONAL, SRATIONAL):
             values = values[::2] / np.where(values[1::2] == 0, np.inf, values[1::2])
         return values if np.isfinite(values).all() else np.empty(0)
 
-    def shaped(self, tag: Tag, default: Array | tuple[float, ...]) -> Array:
+    def shaped(self, tag: DngTag, default: Array | tuple[float, ...]) -> Array:
         """Numbers in the shape of the default, which stands in if there are more or fewer."""
         values, fallback = self.numbers(tag), np.asarray(default, np.float64)
         return values.reshape(fallback.shape) if values.size == fallback.size else fallback
 
-    def number(self, tag: Tag, default: float) -> float:
+    def number(self, tag: DngTag, default: float) -> float:
         return float(self.shaped(tag, (default,))[0])

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from ...core.arrays import Array
-from ...core.sampling import Shape
+from ...base.arrays import Array
+from ...base.sampling import Shape
 
 
 class Sites(NamedTuple):

@@ -4,29 +4,29 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.arrays import Array
-from ...core.sampling import Shape
+from ...base.arrays import Array
+from ...base.sampling import Shape
 from ...develop.any_mosaic import demosaic_any
 from ...develop.blown import whiten_blown_mosaic
 from ...develop.gains import Light
-from ...develop.picture import Picture
+from ...develop.picture import FullPicture
 from ..origin import Origin
 from ..rendering import RenderOptions
 from . import libraw
 from .bare_dng import bare_dng
 from .frame import Corrections, Frame, Sites, square_shape
 from .libraw import FULL_SCALE
-from .sensor import Levels, finite
+from .sensor import SensorLevels, finite
 
 _BAND = 192  # rows at a time, so that they stay in the cache
 _LEAST_FOR_LIBRAW, _LEAST_X_TRANS = 22, 512  # pixels a side; it refuses less
 
 
 def full_picture(
-    frame: Frame, levels: Levels, origin: Origin, light: Array, options: RenderOptions
-) -> Picture:
+    frame: Frame, levels: SensorLevels, origin: Origin, light: Array, options: RenderOptions
+) -> FullPicture:
     """`light` is (3,), or a map of it. The frame is used up."""
-    picture = Picture(
+    picture = FullPicture(
         frame.counts,
         levels.span,
         levels.black,
@@ -101,12 +101,12 @@ def _codes(linear: Array) -> Array:
 
 
 def _demosaiced(
-    picture: Picture,
+    picture: FullPicture,
     pattern: Array,
     balance: Light | None,
     origin: Origin,
     options: RenderOptions,
-) -> Picture:
+) -> FullPicture:
     """All at once, from the corrected and balanced mosaic in sixteen bits."""
     mosaic, period, gains = picture.pixels, len(pattern), _relative_gains(balance, 3)
     is_deep = picture.is_deep

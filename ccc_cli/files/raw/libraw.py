@@ -10,13 +10,13 @@ from pathlib import Path
 import numpy as np
 import rawpy
 
+from ...base.arrays import Array
+from ...base.errors import CccError
 from ...color.spaces import XYZ_TO_SRGB
-from ...core.arrays import Array
-from ...core.errors import CccError
 from ..photo import check_size
 from ..tables.text import is_utf8
 from .bare_dng import bare_dng
-from .containers import CUT_SHORT, MONOCHROME, UNDECODABLE
+from .structure import CUT_SHORT, MONOCHROME, UNDECODABLE
 
 FULL_SCALE = 65535
 

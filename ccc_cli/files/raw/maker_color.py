@@ -5,16 +5,16 @@ from dataclasses import replace
 import numpy as np
 import rawpy
 
+from ...base.arrays import Array
+from ...base.errors import CccError
 from ...color.camera import SRGB_COLOR, CameraColor, is_believable
+from ...color.chroma import unit
 from ...color.spaces import SRGB_TO_XYZ
-from ...core.arrays import Array
-from ...core.chroma import unit
-from ...core.errors import CccError
 from ..metadata.read import Metadata
 from ..origin import Origin
 from . import libraw
-from .containers import Container
 from .matrices import NO_MATRIX, embedded_to_matrix, rgb_space, with_best_matrix
+from .structure import RawStructure
 
 # The D1 scales red and blue before it stores them, and LibRaw's matrix leaves that out.
 _D1_GAINS = np.array([527, 256, 317]) / 256
@@ -22,7 +22,9 @@ _DAYLIGHT_PRESET = (5500.0, 10.0)
 _MUCH_TINT = 50
 
 
-def maker_origin(raw: rawpy.RawPy, container: Container, metadata: Metadata, maker: str) -> Origin:
+def maker_origin(
+    raw: rawpy.RawPy, container: RawStructure, metadata: Metadata, maker: str
+) -> Origin:
     if (srgb_to_sensor := four_color_matrix(raw)) is not None:
         return _four_color_origin(raw, srgb_to_sensor, metadata)
     return _with_baked_balance(_origin(raw, metadata), raw, container, maker)
@@ -64,7 +66,7 @@ def _origin(raw: rawpy.RawPy, metadata: Metadata) -> Origin:
 
 
 def _with_baked_balance(
-    origin: Origin, raw: rawpy.RawPy, container: Container, maker: str
+    origin: Origin, raw: rawpy.RawPy, container: RawStructure, maker: str
 ) -> Origin:
     """Recognize counts that the camera has balanced already."""
     is_stack = raw.raw_type == rawpy.RawType.Stack and raw.num_colors == 3  # pixel shift has four

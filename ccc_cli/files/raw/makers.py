@@ -7,25 +7,25 @@ from pathlib import Path
 import numpy as np
 import rawpy
 
-from ...core.arrays import Array
-from ...core.errors import CccError
-from ..metadata.libraw import completed_by_libraw
+from ...base.arrays import Array
+from ...base.errors import CccError
+from ..metadata.libraw_tags import completed_by_libraw
 from ..metadata.read import Metadata
 from ..origin import Origin
 from ..photo import ReadOptions
 from . import libraw
 from .bad_sites import mend
-from .containers import UNDECODABLE, Container
 from .frame import Frame
 from .maker_color import four_color_matrix, maker_origin
 from .sensor import check_levels
+from .structure import UNDECODABLE, RawStructure
 
 _FLIP_TO_ORIENTATION = {0: 1, 1: 2, 2: 4, 3: 3, 4: 5, 5: 8, 6: 6, 7: 7}
 _NIKON_GUESS = 1.07  # LibRaw states the white level over this as a NEF's linear limit
 
 
 def read_with_libraw(
-    path: Path, container: Container, metadata: Metadata, options: ReadOptions
+    path: Path, container: RawStructure, metadata: Metadata, options: ReadOptions
 ) -> tuple[Frame, Origin]:
     with libraw.errors_explained(container.excuse):
         raw = libraw.unpack(path)
@@ -39,7 +39,7 @@ def read_with_libraw(
     return frame, origin
 
 
-def _frame(raw: rawpy.RawPy, container: Container, maker: str, options: ReadOptions) -> Frame:
+def _frame(raw: rawpy.RawPy, container: RawStructure, maker: str, options: ReadOptions) -> Frame:
     sizes, srgb_to_sensor = raw.sizes, four_color_matrix(raw)
     colors = 3 if srgb_to_sensor is None else 4
     black = np.array(raw.black_level_per_channel, np.float64)

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...base.arrays import Array
 from ...color.camera import CameraColor, GivenMatrices, is_believable
 from ...color.spaces import D65, XYZ_TO_SRGB
-from ...core.arrays import Array
 from ..metadata.read import Metadata
 from ..origin import MatrixSource, Origin
 from . import relatives

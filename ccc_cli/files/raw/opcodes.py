@@ -11,8 +11,8 @@ from functools import partial
 
 import numpy as np
 
-from ...core.arrays import Array, Mask
-from ...core.sampling import Shape
+from ...base.arrays import Array, Mask
+from ...base.sampling import Shape
 
 _VIGNETTE, _BAD_VALUE, _BAD_LIST, _TABLE, _POLYNOMIAL, _GAIN_MAP = 3, 4, 5, 7, 8, 9
 _ROW_DELTAS, _COLUMN_DELTAS, _ROW_SCALES, _COLUMN_SCALES = 10, 11, 12, 13

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from ...core.arrays import Array
+from ...base.arrays import Array
 from .libraw import supported_cameras, table_matrix
 
 # New bodies whose name does not lead to the closest sensor.

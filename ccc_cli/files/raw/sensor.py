@@ -6,9 +6,9 @@ from functools import reduce
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ...core.arrays import Array, Mask
-from ...core.errors import CccError
-from ...core.sampling import CLIP_FRACTION, Shape, fit_within, spread_indices, taps_between
+from ...base.arrays import Array, Mask
+from ...base.errors import CccError
+from ...base.sampling import CLIP_FRACTION, Shape, fit_within, spread_indices, taps_between
 from .frame import Corrections, Frame, Sites
 
 _MOST_TAPS = 2
@@ -28,7 +28,7 @@ class Samples:
 
 
 @dataclass(frozen=True)
-class Levels:
+class SensorLevels:
     black: Array  # for each site
     white: float  # sets the exposure, so it never depends on the picture if that can be helped
     clip: float  # where this picture's highlights really end; may lie above `white`
@@ -80,18 +80,18 @@ def _grid(cells: Shape, side: int) -> tuple[Array, Array, int]:
     return rows, columns, taps
 
 
-def find_levels(frame: Frame, samples: Samples) -> tuple[Levels, tuple[str, ...]]:
+def find_levels(frame: Frame, samples: Samples) -> tuple[SensorLevels, tuple[str, ...]]:
     """The stated levels as far as the counts bear them out, and a note where they do not."""
     black, white, notes = float(frame.black.max()), frame.white, []
     if frame.counts.dtype.kind == "f":
         if max(plane.max() for plane in samples.planes) > _OVER_RANGE * white:
             if (share := float(np.mean(samples.planes[0] > white))) > _MOSTLY:
                 notes.append(f"{share:.0%} of it is above white; see --exposure and --white-level")
-            return Levels(frame.black, white, np.inf), tuple(notes)  # as merged exposures are
+            return SensorLevels(frame.black, white, np.inf), tuple(notes)  # as merged exposures are
     elif not frame.corrections and (white := _true_white(samples, white)) != frame.white:
         notes.append(f"its white level of {frame.white:g} is wrong; used {white:.0f}")
     shown = frame.shown_white if frame.shown_white and white == frame.white else white
-    return Levels(frame.black, shown, _find_clip(samples, black, white)), tuple(notes)
+    return SensorLevels(frame.black, shown, _find_clip(samples, black, white)), tuple(notes)
 
 
 def _true_white(samples: Samples, stated: float) -> float:
@@ -133,7 +133,7 @@ def _find_clip(samples: Samples, black: float, white: float) -> float:
 
 
 def linear_pixels(
-    samples: Samples, levels: Levels, corrections: Corrections | None
+    samples: Samples, levels: SensorLevels, corrections: Corrections | None
 ) -> tuple[Array, Mask]:
     """Average the samples into (height, width, colors) with white at 1, and mark the unclipped.
 

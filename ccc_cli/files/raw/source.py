@@ -5,20 +5,20 @@ from pathlib import Path
 
 import numpy as np
 
-from ...core.arrays import Array
-from ...core.sampling import darkest
+from ...base.arrays import Array
+from ...base.sampling import darkest
 from ...develop.orientation import turn_upright
 from ..metadata.read import read_metadata
 from ..origin import Origin
-from ..photo import Photo, ReadOptions
+from ..photo import ReadOptions, SmallPhoto
 from ..rendering import Rendering, RenderOptions, render
 from . import sensor
-from .containers import inspect_container
 from .frame import Frame
 from .full_size import full_picture
 from .maker_color import doubts_about
 from .makers import read_with_libraw
 from .matrices import with_given_matrix
+from .structure import inspect_container
 
 
 class RawSource:
@@ -29,7 +29,7 @@ class RawSource:
         if options.matrices:
             origin = with_given_matrix(origin, options.matrices)
         samples = sensor.sample(frame, options.side)
-        levels, notes = sensor.Levels(frame.black, frame.white, frame.white), origin.notes
+        levels, notes = sensor.SensorLevels(frame.black, frame.white, frame.white), origin.notes
         if options.white_level is None:
             levels, level_notes = sensor.find_levels(frame, samples)
             notes = (*level_notes, *notes)
@@ -39,17 +39,17 @@ class RawSource:
         self.photo = self._photo(samples)
         sensor.refuse_black(self.photo.pixels, frame, origin.baseline_exposure)
 
-    def photo_at(self, side: int) -> Photo:
+    def photo_at(self, side: int) -> SmallPhoto:
         return self._photo(sensor.sample(self._frame, side))
 
-    def _photo(self, samples: sensor.Samples) -> Photo:
+    def _photo(self, samples: sensor.Samples) -> SmallPhoto:
         frame, origin = self._frame, self._origin
         pixels, unclipped = sensor.linear_pixels(samples, self._levels, frame.corrections)
         if frame.srgb_to_sensor is not None:
             pixels = pixels @ np.linalg.pinv(frame.srgb_to_sensor).T.astype(np.float32)
         if origin.baked_gains is not None:
             pixels /= origin.baked_gains.astype(np.float32)
-        return Photo(
+        return SmallPhoto(
             pixels=turn_upright(pixels, frame.orientation),
             valid=turn_upright(unclipped & (darkest(pixels) > 0), frame.orientation),
             full_shape=frame.upright_shape,

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ...base.arrays import Array
+from ...base.errors import CccError, FileError
 from ...color.camera import is_believable
-from ...core.arrays import Array
-from ...core.errors import CccError, FileError
-from ...core.reference import camera_key
+from ...color.reference import camera_key
 from .delimited import FILE_AND_LIGHT, Columns, Row, read_table
 
 _MATRIX = [f"m{row}{column}" for row in range(3) for column in range(3)]

@@ -11,9 +11,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from ...core.arrays import Array
-from ...core.chroma import unit
-from ...core.errors import CccError, FileError, cause_of
+from ...base.arrays import Array
+from ...base.errors import CccError, FileError, cause_of
+from ...color.chroma import unit
 from .text import decimal_mark, is_utf8, parse_number, read_text, tidy
 
 _DELIMITERS = ",;\t|"

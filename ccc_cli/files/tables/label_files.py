@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from ...core.arrays import Array
-from ...core.errors import CccError
+from ...base.arrays import Array
+from ...base.errors import CccError
 from .delimited import checked_light
 from .text import decimal_mark, name_key, parse_json, parse_number, read_text, tidy
 from .written_paths import names_in

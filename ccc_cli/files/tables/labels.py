@@ -7,17 +7,18 @@ from pathlib import Path
 
 import numpy as np
 
-from ...core.arrays import Array
-from ...core.errors import CccError, FileError, cause_of
-from ...core.reference import camera_key
+from ...base.arrays import Array
+from ...base.errors import CccError, FileError, cause_of
+from ...color.reference import camera_key
+from ...estimate.regions import Box
 from ..kinds import RAW_SUFFIXES
-from ..regions import Box, parse_polygons
 from .cameras import read_cameras
 from .delimited import FILE_AND_LIGHT, Columns, Row, Table, checked_light, unknown_column_notes
 from .label_files import label_files, read_light
 from .locate import Locator, is_compressed, pictures_in
 from .pairs import pairs_table
-from .records import (
+from .polygons import parse_polygons
+from .saved_records import (
     RECORD_COLUMNS,
     SavedEstimate,
     has_light,

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from ...core.errors import CccError
+from ...base.errors import CccError
 from ..kinds import HEIC_SUFFIXES, JPEG_SUFFIXES, PICTURE_SUFFIXES
 from .written_paths import endings, keys_of, names_in, part_key, parts_of
 

@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...core.errors import FileError
+from ...base.errors import FileError
 from .delimited import FILE_AND_LIGHT, Columns, Row, Table, read_table, unknown_column_notes
 from .locate import Locator
 from .written_paths import file_named

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path, PureWindowsPath
 from typing import BinaryIO
 
-from ...core.errors import CccError, FileError, cause_of
+from ...base.errors import CccError, FileError, cause_of
 from .text import is_utf8, marked_encoding, read_bounded, tidy
 from .written_paths import endings
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from ...core.errors import CccError, FileError, cause_of
+from ...base.errors import CccError, FileError, cause_of
 
 MAX_TEXT_BYTES = 256 * 2**20
 _MARKS = (

@@ -16,7 +16,7 @@ from ccc_cli.files.metadata.read import Metadata
 from ccc_cli.files.photo import ReadOptions
 from ccc_cli.files.pictures import open_picture
 from ccc_cli.files.raster.history import History, tagged_history
-from ccc_cli.files.raster.stored import Stored
+from ccc_cli.files.raster.stored import StoredPixels
 from tests.support import (
     CARD,
     DAYLIGHT,
@@ -67,7 +67,7 @@ def difference(first, second):
 
 
 def history(path, **options):
-    development = open_picture(Path(path), ReadOptions(**options)).photo.origin.development
+    development = open_picture(Path(path), ReadOptions(**options)).photo.origin.processing
     return development and (development.has_matrix, development.has_curve)
 
 
@@ -165,7 +165,7 @@ def test_a_time_lapse_loses_its_flicker_and_keeps_its_sunset(tmp_path):
     ],
 )
 def test_tags_tell_how_a_picture_was_made(container, tags, expected):
-    stored = Stored(np.zeros((2, 2, 3), np.uint8), 8, container=container)
+    stored = StoredPixels(np.zeros((2, 2, 3), np.uint8), 8, container=container)
     assert tagged_history(stored, Metadata(tags)) is expected
 
 

@@ -12,9 +12,9 @@ import imagecodecs
 import numpy as np
 import pytest
 
+from ccc_cli.base.errors import CccError
 from ccc_cli.color.icc import profile_to_space, space_to_profile
 from ccc_cli.color.spaces import ADOBE, D50
-from ccc_cli.core.errors import CccError
 from ccc_cli.files.raster.heic import read_heic
 from ccc_cli.files.raster.jpeg import read_jpeg
 from tests.files.rewriting import picture, psnr, rewrite

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from PIL import Image, ImageOps
 
+from ccc_cli.base.errors import CccError
 from ccc_cli.color.icc import space_to_profile
 from ccc_cli.color.spaces import ADOBE, PROPHOTO, SRGB
-from ccc_cli.core.errors import CccError
 from ccc_cli.files.metadata import segments
 from ccc_cli.files.raster.jpeg import read_jpeg
 from tests.files.rewriting import picture, psnr, rewrite, set_tags

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import tifffile
 
-from ccc_cli.core.errors import CccError
+from ccc_cli.base.errors import CccError
 from tests.files.rewriting import STAMP, picture, rewrite
 from tests.support import exiftool, quickly, reference_data, tiff
 

@@ -4,7 +4,7 @@ import struct
 
 import numpy as np
 
-from ccc_cli.core.chroma import unit
+from ccc_cli.color.chroma import unit
 from ccc_cli.files.photo import ReadOptions
 from ccc_cli.files.pictures import open_picture
 from ccc_cli.files.rendering import RenderOptions

@@ -6,7 +6,7 @@ import pytest
 import rawpy
 import tifffile
 
-from ccc_cli.core.errors import FileError
+from ccc_cli.base.errors import FileError
 from ccc_cli.files.metadata.read import read_metadata
 from ccc_cli.files.photo import ReadOptions
 from ccc_cli.files.raw.dng import read_dng

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 import rawpy
 
-from ccc_cli.core.errors import CccError, FileError
+from ccc_cli.base.errors import CccError, FileError
 from ccc_cli.develop.orientation import turn_upright
-from ccc_cli.files.given_matrices import read_given_matrices
 from ccc_cli.files.raw import source
-from ccc_cli.files.raw.containers import Container
 from ccc_cli.files.raw.libraw import table_matrix
+from ccc_cli.files.raw.structure import RawStructure
+from ccc_cli.files.tables.given_matrices import read_given_matrices
 from tests.files.raw.helpers import (
     assert_shows,
     developed,
@@ -64,7 +64,7 @@ def test_a_crop_that_cannot_be_this_pictures_is_ignored(tmp_path):
 
 
 def test_counts_that_only_libraw_can_finish_are_cropped_too(tmp_path, monkeypatch):
-    monkeypatch.setattr(source, "inspect_container", lambda path: Container(is_phase_one=True))
+    monkeypatch.setattr(source, "inspect_container", lambda path: RawStructure(is_phase_one=True))
     path = nef(tmp_path / "a.nef", ramp(), notes={0x45: (3, (10, 4, 80, 60))}, orientation=6)
     for options in ({}, {"half_size": True}):
         assert_shows(path, turn_upright(ramp()[4:64, 10:90], 6), **options)

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ccc_cli.core.errors import CccError
+from ccc_cli.base.errors import CccError
+from ccc_cli.batch.saved_estimates import SavedEstimates
 from ccc_cli.files.tables.delimited import csv_line
-from ccc_cli.files.tables.estimates import SavedEstimates
 from ccc_cli.files.tables.labels import read_labels
 from tests.support import DAYLIGHT, ccc, degrees, dng, lit, quickly, tiff
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from ccc_cli.core.errors import CccError
+from ccc_cli.base.errors import CccError
 from ccc_cli.files.tables.labels import read_labels
 from tests.support import LABELED, ccc, dng, lit
 from tools.synthetic_camera import COLOR

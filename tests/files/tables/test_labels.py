@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ccc_cli.core.chroma import unit
-from ccc_cli.core.errors import CccError
+from ccc_cli.base.errors import CccError
+from ccc_cli.batch.saved_estimates import SavedEstimates
+from ccc_cli.color.chroma import unit
 from ccc_cli.files.tables.delimited import FILE_AND_LIGHT, csv_line, parse_table
-from ccc_cli.files.tables.estimates import SavedEstimates
 from ccc_cli.files.tables.labels import read_labels
 from tests.support import LABELED, TUNGSTEN, dng, lit, png, quickly, reference_data
 

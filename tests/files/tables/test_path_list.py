@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from ccc_cli.core.errors import CccError
+from ccc_cli.base.errors import CccError
 from ccc_cli.files.tables.path_list import read_path_list
 from tests.support import LABELED, PHOTOS
 

@@ -1,0 +1,1 @@
+"""From evidence to one light. Arrays in, arrays out: no paths, no printing."""

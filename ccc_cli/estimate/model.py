@@ -1,0 +1,92 @@
+"""A trained model, whichever recipe made it, and its estimate of a picture's light."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..base.errors import CccError
+from ..color.chroma import uv_to_rgb
+from ..color.reference import camera_key, matrix_to_mapping
+from .cast import developed_light, developed_views
+from .confidence import richness, variance_to_confidence
+from .opinions import with_matrix, without_matrix
+from .provenance import Provenance
+from .scorer import Scorer
+from .sensor import Sensor
+from .views import make_views
+
+_LEAST_USABLE_PIXELS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    illuminant: Array  # (3,), unit norm, in the picture's own RGB
+    confidence: float
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """Filters that find the light of a picture."""
+
+    size: int  # the longest side of the pictures that the scorers read
+    squashed: bool  # whether those are made square
+    general: Scorer  # reads a picture's own RGB
+    calibrated: Scorer | None = None  # reads the reference camera's, and has a prior over lights
+    uses_matrices: bool = False  # whether `calibrated` was lined up by color matrices
+    # Maps to the reference camera, by `camera_key`, that stand in for or overrule a file's matrix.
+    mappings: Mapping[str, Array] = field(default_factory=dict)
+    provenance: Provenance = field(default_factory=Provenance)
+    developed: Scorer | None = None  # for pictures that a camera balanced and gave a tone curve
+
+    def __repr__(self) -> str:
+        recipe, made_for = self.provenance.recipe, self.provenance.made_for or "any camera"
+        return f"<Model: {recipe}, {len(self.provenance.prints)} pictures, for {made_for}>"
+
+    @property
+    def scorers(self) -> dict[str, Scorer]:
+        """Those that it has, by name."""
+        slots = {name: getattr(self, name) for name in ("general", "calibrated", "developed")}
+        return {name: scorer for name, scorer in slots.items() if scorer}
+
+    def mapping_for(self, sensor: Sensor) -> Array | None:
+        """The map to the reference camera, or None if only the general scorer applies."""
+        if self.calibrated is None or sensor.developed:
+            return None
+        if sensor.camera and camera_key(sensor.camera) in self.mappings:
+            return self.mappings[camera_key(sensor.camera)]
+        if sensor.matrix is not None and self.uses_matrices:
+            return matrix_to_mapping(sensor.matrix)
+        if sensor.camera is None and len(self.mappings) == 1:
+            return next(iter(self.mappings.values()))  # a bare file, and a model for one camera
+        return None if sensor.camera else self.mappings.get("")
+
+    def estimate(self, picture: Array, sensor: Sensor) -> Finding:
+        """Find the light of linear pixels (height, width, 3) that are zero where masked."""
+        processing = sensor.processing
+        if processing:
+            views = developed_views(picture, processing, self.size, self.squashed)
+        else:
+            views = make_views(picture, self.size, self.squashed)
+        check_usable(views[1])
+        evidence = richness(views, trusts_subjects=bool(self.general.networks) and not processing)
+        mapping = self.mapping_for(sensor)
+        if processing:
+            found = developed_light(self.general, self.developed, views, processing, evidence)
+        elif self.calibrated is None or mapping is None:
+            found = without_matrix(self.general, views)
+        else:
+            is_known = self.provenance.knows(sensor.camera)
+            found = with_matrix(self.general, self.calibrated, views, mapping, evidence, is_known)
+        return Finding(
+            uv_to_rgb(found.light),
+            variance_to_confidence(found.variance) * evidence,
+            self.provenance.camera_warnings(sensor.camera) + found.notes,
+        )
+
+
+def check_usable(plane: Array) -> None:
+    if np.count_nonzero(plane) < _LEAST_USABLE_PIXELS:
+        raise CccError("no usable pixels: nearly all are clipped, black or masked")

@@ -1,0 +1,18 @@
+"""What an estimate is told about a picture, apart from its pixels."""
+
+from dataclasses import dataclass
+
+from ..base.arrays import Array
+from ..color.processing import Processing
+
+UNKNOWN_CAMERA = "unknown camera"
+
+
+@dataclass(frozen=True, eq=False)
+class Sensor:
+    """What is known about the RGB that a picture is in."""
+
+    camera: str | None = None
+    matrix: Array | None = None  # XYZ to camera, under daylight
+    developed: bool = False  # balanced or converted already, so that no camera's prior applies
+    processing: Processing | None = None  # of a gamma-encoded file

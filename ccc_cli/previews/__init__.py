@@ -1,0 +1,1 @@
+"""Small pictures of a photo, for the pages."""

@@ -1,0 +1,58 @@
+"""The numbers with which the page's scripts repeat `develop` on a photo, under any light."""
+
+from typing import Any
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..color.processing import MIDDLE_GRAY
+from ..develop.look import look_white, tone_curve
+from ..develop.rebalance import BLOWN
+from ..files.photo import SmallPhoto
+from ..files.rendering import RenderOptions
+
+_CURVE_INPUTS = np.linspace(0, 1, 49) ** 3  # dense in the shadows, where curves bend
+
+
+def scene_pixels(photo: SmallPhoto, options: RenderOptions) -> Array:
+    """The pixels that the light is removed from: without a camera's curve, if that is undone."""
+    finish = None if options.exact else photo.finish
+    return finish.undo_curve(photo.pixels) if finish else photo.pixels
+
+
+def describe_rendering(photo: SmallPhoto, light: Array, options: RenderOptions) -> dict[str, Any]:
+    origin = photo.origin
+    exposure = 2**options.exposure
+    if options.auto_bright:
+        exposure *= photo.brightening(light)
+    facts: dict[str, Any] = {
+        "path": "sensor" if origin.is_raw else "raster",
+        "toSrgb": origin.to_srgb,
+        "ceiling": min(origin.ceiling, 1e6),  # JSON has no infinity
+        "exposure": exposure,
+        "autoBright": options.auto_bright,
+    }
+    if (to_sensor := origin.srgb_to_sensor) is not None:
+        from_balanced = np.linalg.pinv(to_sensor / to_sensor.sum(axis=1, keepdims=True))
+        facts |= {"path": "fourColor", "toSensor": to_sensor, "fromBalanced": from_balanced}
+    if options.exact:
+        facts["path"] = "exact"
+    elif origin.processing and (finish := photo.finish):
+        facts["path"] = "developed"
+        facts["camera"] = {
+            "curve": _samples(_CURVE_INPUTS, finish.redo_curve(_CURVE_INPUTS)),
+            "blown": finish.undo_curve(np.array(BLOWN)),
+            "toSensor": origin.processing.to_sensor,
+            "luminance": origin.processing.luminance,
+            "middleGray": MIDDLE_GRAY,
+        }
+    elif options.look == "natural" and not origin.developed:
+        baseline = 0.0 if options.auto_bright else origin.baseline_exposure
+        white = look_white(exposure, baseline)
+        facts["exposure"] = exposure * 2**baseline
+        facts["look"] = _samples(white * _CURVE_INPUTS, tone_curve(white * _CURVE_INPUTS, white))
+    return facts
+
+
+def _samples(inputs: Array, outputs: Array) -> Array:
+    return np.stack([inputs, outputs], axis=1).round(7)
