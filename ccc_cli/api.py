@@ -20,11 +20,12 @@ from .api_arguments import (
 from .base import sampling
 from .base.errors import CccError, FileError
 from .base.memory import keep_freed_memory
-from .batch.balance import Taste, adjust, estimate_photo
+from .batch.estimating import estimate_photo
+from .batch.taste import Taste, adjust
 from .color.camera import CameraColor
 from .develop.gains import gains_for
-from .estimate.model import Model
-from .estimate.views import reading_shape
+from .estimator.model import Model
+from .estimator.views import reading_shape
 from .files.metadata.read import Metadata
 from .files.models import model_file
 from .files.origin import Origin

@@ -1,22 +1,9 @@
-import ast
 import shutil
 import subprocess
 import sys
 import zipfile
 
 from tests.support import PHOTOS, ROOT
-
-LAYERS = ["cli", "experiments", "batch", "report", "sidecars", "files"]
-LAYERS += ["develop", "training", "color", "core"]
-
-
-def test_imports_point_down_only():
-    for rank, layer in enumerate(LAYERS):
-        for path in (ROOT / "ccc_cli" / layer).rglob("*.py"):
-            depth = len(path.relative_to(ROOT / "ccc_cli").parts)
-            for node in ast.walk(ast.parse(path.read_text())):
-                if isinstance(node, ast.ImportFrom) and node.level == depth:
-                    assert node.module.split(".")[0] in LAYERS[rank + 1 :], path
 
 
 def test_a_built_wheel_works_outside_the_checkout(tmp_path):

@@ -15,9 +15,9 @@ import numpy as np
 
 from ccc_cli.batch.resources import usable_cores
 from ccc_cli.cli.messages import progress
-from ccc_cli.estimate.confidence import WEAK
-from ccc_cli.estimate.example import Example
-from ccc_cli.estimate.model import Model
+from ccc_cli.estimator.confidence import WEAK
+from ccc_cli.estimator.example import Example
+from ccc_cli.estimator.model import Model
 from ccc_cli.experiments.datasets import LabeledPhoto, Reading, collect_labels, load_shots
 from ccc_cli.experiments.evaluation import Evaluation, Trial
 from ccc_cli.experiments.statistics import Stats

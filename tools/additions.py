@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from ccc_cli.estimate.example import Example
-from ccc_cli.estimate.model import Model
+from ccc_cli.estimator.example import Example
+from ccc_cli.estimator.model import Model
 from ccc_cli.experiments.trials import Crew
 from ccc_cli.training.recipes import Recipe, train
 from ccc_cli.training.tuned import ANY_CAMERA, TunedSettings

@@ -13,7 +13,7 @@ import numpy as np
 import ccc_cli
 from ccc_cli.batch.resources import usable_cores
 from ccc_cli.core.pyramid import Pyramid
-from ccc_cli.estimate.views import make_views
+from ccc_cli.estimator.views import make_views
 from ccc_cli.training.paper_recipes import PaperSettings, paper_layout
 
 from . import synthetic_camera as camera

@@ -10,10 +10,10 @@ import numpy as np
 
 from ccc_cli.base.arrays import Array, Mask
 from ccc_cli.color.chroma import angular_error
-from ccc_cli.estimate.example import Example
-from ccc_cli.estimate.mixed_light import examine, light_at_each_pixel
-from ccc_cli.estimate.model import Model
-from ccc_cli.estimate.sensor import Sensor
+from ccc_cli.estimator.example import Example
+from ccc_cli.estimator.mixed_light import examine, light_at_each_pixel
+from ccc_cli.estimator.model import Model
+from ccc_cli.estimator.sensor import Sensor
 from ccc_cli.files.models.drift_file import drift_network
 from ccc_cli.files.models.model_file import load_model
 from ccc_cli.files.photo import ReadOptions

@@ -15,7 +15,7 @@ from pathlib import Path
 import psutil
 from selenium import webdriver
 
-from ccc_cli.batch.balance import estimate_photo
+from ccc_cli.batch.estimating import estimate_photo
 from ccc_cli.batch.record import Record
 from ccc_cli.files.kinds import PICTURE_SUFFIXES
 from ccc_cli.files.models.model_file import load_model

@@ -1,61 +1,63 @@
-"""What is to be done with one input."""
+"""The outcomes that the plan can give an input."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
-from ..outputs.stamp import Stamp
-from .record import Record
+from ..outputs.slots import Finished, Opening, Slot
 
 
 @dataclass(frozen=True, slots=True)
-class Finished:
-    """An output that exists, and stays as it is."""
-
-    stamp: Stamp | None
-    remark: str | None = None  # if there is more to say than that
-
-    @property
-    def message(self) -> str:
-        return self.remark or "the output exists"
-
-
-@dataclass(frozen=True, slots=True)
-class Job:
+class Refuse:
     path: Path
-    output: Path | None = None
-    failure: str | None = None
-    skip: str | None = None  # why it is left out
-    finished: Finished | None = None
-    replaces: bool = False  # whether an earlier output has to give way
-    is_presumed: bool = False  # whether that output has no stamp, and is its own by name and tags
+    cause: str
+
+
+@dataclass(frozen=True, slots=True)
+class Skip:
+    path: Path
+    reason: str
+
+
+@dataclass(frozen=True, slots=True)
+class Measure:
+    """Find its light, and write nothing."""
+
+    path: Path
     is_stray: bool = False  # a JPEG or HEIC that was found among RAWs or TIFFs
-    notes: tuple[str, ...] = ()
 
-    @property
-    def is_member(self) -> bool:
-        """A finished picture still counts in its series, so that a resumed run agrees."""
-        return not (self.failure or self.skip)
 
-    @property
-    def is_due(self) -> bool:
-        return self.is_member and not self.finished
+@dataclass(frozen=True, slots=True)
+class Make:
+    path: Path
+    slot: Opening
+    is_stray: bool = False
 
-    def failed(self, cause: str) -> "Job":
-        return replace(self, failure=cause)
 
-    def unserved(self, cause: str) -> "Job":
-        """The light given for the batch cannot apply to it. For a stray, none was meant to."""
-        return replace(self, output=None, skip=cause) if self.is_stray else self.failed(cause)
+@dataclass(frozen=True, slots=True)
+class Keep:
+    """Its output is finished. It still counts in its series, so that a resumed run agrees."""
 
-    def left_out(self, reason: str) -> "Job":
-        return replace(self, skip=reason)
+    path: Path
+    slot: Finished
+    is_stray: bool = False
 
-    def bare_record(self) -> Record:
-        """What can be said without reading the picture."""
-        if self.failure:
-            return Record(str(self.path), "failed", message=self.failure)
-        output = str(self.output) if self.output else None
-        if self.is_due:
-            return Record(str(self.path), "ok", output, "; ".join(self.notes) or None)
-        message = self.finished.message if self.finished else self.skip
-        return Record(str(self.path), "skipped", output, message)
+
+Work = Measure | Make | Keep
+Job = Refuse | Skip | Work
+
+
+def placed(job: Work, slot: Slot) -> Make | Keep:
+    if isinstance(slot, Finished):
+        return Keep(job.path, slot, job.is_stray)
+    return Make(job.path, slot, job.is_stray)
+
+
+def output_of(job: Job) -> Path | None:
+    return job.slot.path if isinstance(job, Make | Keep) else None
+
+
+def unserved(job: Work, cause: str) -> Keep | Skip | Refuse:
+    """The light given for the batch cannot apply to it. For a stray, none was meant to."""
+    if isinstance(job, Keep):
+        return job
+    return Skip(job.path, cause) if job.is_stray else Refuse(job.path, cause)

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from ..base.arrays import Array
-from ..estimate.mixed_light import TWO_LIGHTS, Examined, light_at_each_pixel
-from ..estimate.model import Finding
+from ..estimator.mixed_light import TWO_LIGHTS, Examined, light_at_each_pixel
+from ..estimator.model import Finding
 from ..files.photo import Source
-from .balance import adjust, to_taste
 from .settings import Settings
+from .taste import adjust, to_taste
 
 # The map follows edges to this many pixels along the picture, and is interpolated from there.
 _MAP_SIDE = 768

@@ -1,38 +1,35 @@
-"""Decide each input's output before any work starts, so that no original can be hit."""
+"""Decide each input's outcome before any work starts, so that no original can be hit."""
 
 import os
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import replace
 from pathlib import Path
 
-from ..base.errors import FileError
+from ..base.errors import CccError, FileError, cause_of
 from ..files.kinds import OUTPUT_SUFFIXES, RAW_SUFFIXES
 from ..files.tables.text import name_key
 from ..outputs.fingerprint import file_id
 from ..outputs.naming import distinct_outputs
-from ..outputs.placement import Placement
+from ..outputs.placement import Placement, Wish
 from ..outputs.safe_write import check_writable
-from ..outputs.stamp import find_stamp
-from ..sidecars import Editor, as_it_exists, belongs_to_another, inspect_sidecar
+from ..sidecars import Editor, as_it_exists
+from ..sidecars.slots import sidecar_slot
 from .inputs import LOSSY_SUFFIXES, Input
-from .job import Finished, Job
-
-_SIDECAR_EXISTS = "a sidecar exists; --overwrite changes only its white balance"
-_REPLACED = "its sidecar was made from another source; --overwrite changes only its white balance"
-_BEHIND = "the sidecar beside the RAW has newer edits; --overwrite brings them over"
+from .job import Job, Make, Measure, Refuse, Skip, placed
 
 
 def plan_estimates(inputs: Iterable[Input]) -> list[Job]:
-    return [
-        Job(each.path, None, each.failure or _obstacle(each), each.skip, is_stray=each.is_stray)
-        for each in inputs
-    ]
+    return [_first_look(each) for each in inputs]
 
 
-def _obstacle(each: Input) -> str | None:
-    if each.skip or os.path.isfile(each.path):
-        return None
-    return "not a regular file" if file_id(each.path) else "no such file or folder"
+def _first_look(each: Input) -> Job:
+    if each.failure:
+        return Refuse(each.path, each.failure)
+    if each.skip:
+        return Skip(each.path, each.skip)
+    if os.path.isfile(each.path):
+        return Measure(each.path, each.is_stray)
+    is_there = file_id(each.path) is not None
+    return Refuse(each.path, "not a regular file" if is_there else "no such file or folder")
 
 
 def plan_pictures(
@@ -49,22 +46,24 @@ def plan_pictures(
     jobs = _without_repeats(plan_estimates(inputs))
     if file_type == "dng":
         jobs = _only(jobs, {".dng"}, "only a DNG is copied; for other RAWs use --sidecar")
-    planned: dict[int, Job] = {}
+    due = {index: job for index, job in enumerate(jobs) if isinstance(job, Measure)}
+    wishes: dict[int, Wish] = {}
     # In a clash with a RAW's or a TIFF's, it is the JPEG's picture that gives way.
     for is_lossy, usual_type in ((False, "tiff"), (True, "jpeg")):
         suffix = ".dng" if file_type == "dng" else OUTPUT_SUFFIXES[file_type or usual_type]
-        due = {
-            index: inputs[index]
-            for index, job in enumerate(jobs)
-            if job.is_due and (job.path.suffix.lower() in LOSSY_SUFFIXES) == is_lossy
-        }
-        plain = [folder / each.below / (each.path.stem + suffix) for each in due.values()]
-        outputs = distinct_outputs([each.path for each in due.values()], plain)
-        for index, output in zip(due, outputs, strict=True):
-            planned[index] = replace(jobs[index], output=output)
+        indices = [i for i in due if (due[i].path.suffix.lower() in LOSSY_SUFFIXES) == is_lossy]
+        sources = [due[index].path for index in indices]
+        plain = [folder / inputs[i].below / (due[i].path.stem + suffix) for i in indices]
+        wishes.update(
+            zip(indices, map(Wish, sources, distinct_outputs(sources, plain)), strict=True)
+        )
     placement = Placement(overwrite, [*(job.path for job in jobs), *others])
-    placed = dict(zip(planned, placement.place(list(planned.values())), strict=True))
-    return [placed.get(index, job) for index, job in enumerate(jobs)]
+    for index, slot in zip(wishes, placement.place(list(wishes.values())), strict=True):
+        job = due[index]
+        jobs[index] = (
+            Refuse(job.path, cause_of(slot)) if isinstance(slot, OSError) else placed(job, slot)
+        )
+    return jobs
 
 
 def plan_sidecars(
@@ -77,43 +76,28 @@ def plan_sidecars(
     # An editor fixes the name, so a clash cannot be renamed. A DNG needs its sidecar least.
     for index in sorted(range(len(jobs)), key=lambda i: jobs[i].path.suffix.lower() == ".dng"):
         job = jobs[index]
-        if not job.is_due:
+        if not isinstance(job, Measure):
             continue
         home = job.path.parent if folder is None else folder / inputs[index].below
         output = as_it_exists(home / editor.sidecar_name(job.path))
         owner = owners.setdefault(name_key(os.path.abspath(output)), job.path)
-        if owner != job.path:
-            jobs[index] = job.failed(f"{output} is the sidecar of {owner} too")
-        elif os.path.isdir(output):
-            jobs[index] = job.failed(f"{output} is a folder")
-        elif file_id(output) in read:
-            jobs[index] = job.failed(f"its sidecar would replace the original {output}")
-        else:
-            jobs[index] = confirm_sidecar(replace(job, output=output), editor, overwrite)
+        try:
+            if owner != job.path:
+                raise CccError(f"{output} is the sidecar of {owner} too")
+            if os.path.isdir(output):
+                raise CccError(f"{output} is a folder")
+            if file_id(output) in read:
+                raise CccError(f"its sidecar would replace the original {output}")
+            jobs[index] = placed(job, sidecar_slot(editor, job.path, output, overwrite))
+        except CccError as error:
+            jobs[index] = Refuse(job.path, str(error))
     return jobs
-
-
-def confirm_sidecar(job: Job, editor: Editor, overwrite: bool) -> Job:
-    """Decide by what is at the sidecar's name at this moment."""
-    assert job.output
-    standing = inspect_sidecar(editor, job.path, job.output)
-    if standing.owner == "other":
-        return job.failed(belongs_to_another(job.output))
-    if not os.path.lexists(job.output):
-        return job
-    if overwrite or (os.path.isfile(job.output) and not os.path.getsize(job.output)):
-        return replace(job, replaces=True)
-    found = find_stamp(standing.stamp.encode()) if standing.stamp else None
-    remark = None if found else _REPLACED if standing.replaced else _SIDECAR_EXISTS
-    remark = _BEHIND if standing.behind else remark
-    return replace(job, finished=Finished(found.stamp if found else None, remark))
 
 
 def check_folders(jobs: Sequence[Job]) -> None:
     """Fail once if no output at all can be written. A single bad folder fails its own files."""
-    folders = {job.output.parent for job in jobs if job.is_due and job.output}
     errors = []
-    for folder in sorted(folders):
+    for folder in sorted({job.slot.path.parent for job in jobs if isinstance(job, Make)}):
         try:
             check_writable(folder)
         except FileError as error:
@@ -124,18 +108,11 @@ def check_folders(jobs: Sequence[Job]) -> None:
         raise errors[0]
 
 
-def refuse_to_replace(output: Path, inputs: Iterable[Path]) -> None:
-    """For the single outputs: a model, a report, a table of errors."""
-    target = file_id(output)
-    if os.path.isdir(output):
-        raise FileError(output, "it is a folder; name a file")
-    if target and any(file_id(path) == target for path in inputs):
-        raise FileError(output, "it is one of the inputs, and those are never overwritten")
-
-
 def _only(jobs: list[Job], suffixes: Collection[str], reason: str) -> list[Job]:
     return [
-        job.left_out(reason) if job.is_due and job.path.suffix.lower() not in suffixes else job
+        Skip(job.path, reason)
+        if isinstance(job, Measure) and job.path.suffix.lower() not in suffixes
+        else job
         for job in jobs
     ]
 
@@ -143,8 +120,9 @@ def _only(jobs: list[Job], suffixes: Collection[str], reason: str) -> list[Job]:
 def _without_repeats(jobs: list[Job]) -> list[Job]:
     firsts: dict[object, int] = {}
     return [
-        job.left_out("it is listed twice")
-        if job.is_due and firsts.setdefault((file_id(job.path.parent), job.path.name), i) != i
+        Skip(job.path, "it is listed twice")
+        if isinstance(job, Measure)
+        and firsts.setdefault((file_id(job.path.parent), job.path.name), index) != index
         else job
-        for i, job in enumerate(jobs)
+        for index, job in enumerate(jobs)
     ]

@@ -10,9 +10,9 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..color.chroma import rgb_to_uv, unit, uv_to_rgb
-from ..estimate import series
-from ..estimate.confidence import confidence_to_variance
-from ..estimate.model import Finding
+from ..estimator import series
+from ..estimator.confidence import confidence_to_variance
+from ..estimator.model import Finding
 from ..files.origin import Origin
 from ..files.tables.text import natural_key
 
@@ -37,6 +37,7 @@ class Member:
 @dataclass(frozen=True, eq=False)
 class Settled:
     estimate: Finding
+    member: Member  # as it was alone
     run: int  # counted from 0, by camera and then in capture order
 
 
@@ -55,7 +56,7 @@ def settle_runs(frames: Sequence[Member], options: SeriesOptions) -> list[Settle
                 estimate = replace(
                     members[at].estimate, illuminant=light, confidence=float(confidences[at])
                 )
-                settled[indices[at]] = Settled(estimate, number)
+                settled[indices[at]] = Settled(estimate, members[at], number)
     return [settled[index] for index in range(len(frames))]
 
 

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from ..estimate.model import Model
-from ..estimate.regions import Box
+from ..estimator.model import Model
+from ..estimator.regions import Box
 from ..files.kinds import OUTPUT_SUFFIXES
 from ..files.photo import ReadOptions
 from ..files.rendering import RenderOptions
-from .balance import Taste
+from .taste import Taste
 
 _TYPES = {suffix: name for name, suffix in OUTPUT_SUFFIXES.items()}
 # Options that one type of file alone has a use for.

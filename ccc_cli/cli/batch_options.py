@@ -11,9 +11,9 @@ from . import options
 from .options import PATH, Number, section
 
 if TYPE_CHECKING:
-    from ..batch.balance import Given
+    from ..batch.given import Given
     from ..color.camera import GivenMatrices
-    from ..estimate.regions import Box
+    from ..estimator.regions import Box
 
 
 def _numbers(text: str, count: int) -> list[float]:
@@ -39,8 +39,8 @@ def _parsed(parse: Callable[[str], object]) -> Callable[..., object]:
 
 
 def _illuminant(text: str) -> "Given":
-    from ..batch.balance import is_a_light
-    from ..estimate.model import Finding
+    from ..batch.given import is_a_light
+    from ..estimator.model import Finding
     from ..files.tables.delimited import checked_light
     from ..files.tables.saved_records import SavedEstimate
 
@@ -61,7 +61,7 @@ def _matrices(text: str) -> "GivenMatrices":
 
 
 def _box(text: str) -> "Box":
-    from ..estimate.regions import Box
+    from ..estimator.regions import Box
 
     return Box(*_numbers(text, 4))
 

@@ -11,24 +11,26 @@ from typing import BinaryIO
 import click
 
 from ..base.errors import FileError
-from ..batch.balance import Given, Taste, read_reference
+from ..batch.given import Given, read_reference
 from ..batch.inputs import Input, find_inputs
 from ..batch.job import Job
-from ..batch.plan import check_folders, refuse_to_replace
+from ..batch.plan import check_folders
 from ..batch.resources import default_jobs
 from ..batch.run import planned_records, run_batch
 from ..batch.saved_estimates import SavedEstimates
 from ..batch.series import SeriesOptions
 from ..batch.settings import Settings
+from ..batch.taste import Taste
 from ..color.camera import GivenMatrices
-from ..estimate.model import Finding
-from ..estimate.regions import Box
+from ..estimator.model import Finding
+from ..estimator.regions import Box
 from ..files.models.model_file import load_model, model_path
 from ..files.photo import WORKING_SIDE, ReadOptions
 from ..files.rendering import RenderOptions
 from ..files.tables.path_list import read_path_list
 from ..outputs.fingerprint import source_fingerprint
 from ..outputs.safe_write import check_writable
+from ..outputs.single import refuse_to_replace
 from . import options
 from .apply_command import apply_command
 from .messages import progress, say

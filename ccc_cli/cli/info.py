@@ -22,9 +22,9 @@ def info(model: Path | None, output_format: str, report: Path | None) -> None:
       ccc info
       ccc info mine.npz --report filters.html
     """
-    from ..batch.plan import refuse_to_replace
     from ..files.models.model_file import load_model, model_path
     from ..files.tables.delimited import csv_line
+    from ..outputs.single import refuse_to_replace
     from ..report.model_facts import as_text, model_facts
 
     loaded = load_model(model)

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..base.errors import FileError
-from ..batch.plan import refuse_to_replace
 from ..batch.resources import default_jobs
-from ..estimate.model import Model
+from ..estimator.model import Model
 from ..experiments.datasets import (
     LabeledPhoto,
     Reading,
@@ -21,6 +20,7 @@ from ..files.photo import ReadOptions
 from ..files.tables.delimited import Table
 from ..files.tables.pairs import read_pairs
 from ..outputs.safe_write import check_writable
+from ..outputs.single import refuse_to_replace
 from .messages import progress, say
 from .options import check_levels
 

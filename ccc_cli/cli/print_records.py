@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from ..batch.job import Job
+from ..batch.job import Job, output_of
 from ..batch.record import Record
 from ..files.tables.delimited import csv_line
 from .messages import emit, say
@@ -18,7 +18,7 @@ class RecordPrinter:
     def __init__(self, output_format: str, with_output: bool, jobs: Sequence[Job]) -> None:
         self._format, self._with_output = output_format, with_output
         self._remaining = len(jobs)
-        outputs = [str(job.output) for job in jobs if job.output] if with_output else None
+        outputs = [str(path) for path in map(output_of, jobs) if path] if with_output else None
         self._table = RecordTable([str(job.path) for job in jobs], outputs)
         self._statuses: Counter[str] = Counter()
         self._routine = self._outdated = 0

@@ -14,14 +14,14 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import CccError, FileError
 from ..base.sampling import reduce_picture
-from ..batch.balance import resolve
+from ..batch.given import resolve
 from ..batch.run import Progress
 from ..batch.workers import Failure, run_in_order
-from ..estimate.example import Example
-from ..estimate.model import check_usable
-from ..estimate.provenance import fingerprint
-from ..estimate.regions import polygons_cover
-from ..estimate.views import reading_shape
+from ..estimator.example import Example
+from ..estimator.model import check_usable
+from ..estimator.provenance import fingerprint
+from ..estimator.regions import polygons_cover
+from ..estimator.views import reading_shape
 from ..files.kinds import RAW_SUFFIXES
 from ..files.photo import ReadOptions, SmallPhoto
 from ..files.pictures import open_picture

@@ -9,10 +9,10 @@ import numpy as np
 
 from ccc_cli import __version__
 
-from ..estimate.model import Model
-from ..estimate.sensor import UNKNOWN_CAMERA
+from ..estimator.model import Model
+from ..estimator.sensor import UNKNOWN_CAMERA
 from ..files.photo import ReadOptions
-from ..report.evaluation_page import Case, EvaluationPage, Measure, write_evaluation_page
+from ..report.evaluation_page import Case, EvaluationPage, Scale, write_evaluation_page
 from ..report.thumbnails import thumbnails
 from .datasets import LabeledPhoto, open_labeled
 from .evaluation import Evaluation
@@ -133,9 +133,9 @@ def _worst(scores: Scores) -> list[int]:
     return list(np.argsort(-scores.columns["ccc"], kind="stable")[:_WORST_SHOWN])
 
 
-def _measure(name: str, scores: Scores) -> Measure:
+def _measure(name: str, scores: Scores) -> Scale:
     cameras = scores.by_camera() if scores.per_camera else {}
-    return Measure(
+    return Scale(
         TITLES[name],
         f"{_MEANINGS[name]} Lower is better.",
         scores.rows(),

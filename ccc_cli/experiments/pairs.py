@@ -10,13 +10,14 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import CccError, FileError, cause_of
 from ..base.sampling import Shape, brightest, fit_within, sample_grid
-from ..batch.balance import daylight, estimate_photo
+from ..batch.estimating import estimate_photo
 from ..batch.run import Progress
+from ..batch.taste import daylight
 from ..color.chroma import angular_error, unit
 from ..color.difference import ciede2000, linear_srgb_to_lab
 from ..color.icc import profile_to_space
 from ..color.spaces import LINEAR_SRGB, SRGB
-from ..estimate.model import Finding, Model
+from ..estimator.model import Finding, Model
 from ..files.photo import ReadOptions, Source
 from ..files.pictures import open_picture
 from ..files.rendering import RenderOptions, linear_space

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import Array
-from ..estimate.sensor import UNKNOWN_CAMERA
+from ..estimator.sensor import UNKNOWN_CAMERA
 from .statistics import Stats, across_cameras, summarize
 
 TITLES = {

@@ -14,9 +14,9 @@ from ..base.errors import CccError, FileError
 from ..batch.run import Progress
 from ..batch.workers import Failure, run_in_order
 from ..color.reference import camera_key
-from ..estimate.example import Example
-from ..estimate.model import Finding, Model
-from ..estimate.sensor import UNKNOWN_CAMERA
+from ..estimator.example import Example
+from ..estimator.model import Finding, Model
+from ..estimator.sensor import UNKNOWN_CAMERA
 from ..files.tables.text import natural_key
 from ..training import recipes as training
 from .datasets import LabeledPhoto

@@ -9,7 +9,7 @@ from ..base.arrays import Array
 from ..color.camera import CameraColor
 from ..color.chroma import unit
 from ..color.processing import Processing
-from ..estimate.sensor import Sensor
+from ..estimator.sensor import Sensor
 from .metadata.read import Metadata
 
 # dng: its tags. table: LibRaw's, for this model. prefix: LibRaw's, for a model whose name starts

@@ -11,7 +11,7 @@ from ..base.sampling import Shape
 from ..color.camera import GivenMatrices
 from ..develop.brightness import brightening
 from ..develop.rebalance import Rebalance
-from ..estimate.regions import Box, card_light
+from ..estimator.regions import Box, card_light
 from .origin import Origin
 from .rendering import Rendering, RenderOptions
 
@@ -45,7 +45,7 @@ class SmallPhoto:
 
     @property
     def masked(self) -> Array:
-        """The pixels, with zero for the invalid ones: the form that `estimate/` reads."""
+        """The pixels, with zero for the invalid ones: the form that `estimator/` reads."""
         return np.where(self.valid[..., None], self.pixels, np.float32(0))
 
     @property

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..estimate.model import Model
+from ..estimator.model import Model
 from ..files.models.model_file import write_model
 from .safe_write import whole_file
 

@@ -4,17 +4,16 @@ import contextlib
 import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import chain
 from pathlib import Path
 
-from ..base.errors import cause_of
-from ..batch.job import Finished, Job
 from ..files.tables.text import name_key
 from .fingerprint import file_id, source_fingerprint
 from .naming import families_of, spare_stems, stems_by_path, tagged_stem
 from .occupant import Occupant, State, occupant_of
+from .slots import Finished, Opening, Slot
 from .unstamped import tags_agree
 
 _EDITED = "the output exists, and was edited since ccc wrote it"
@@ -25,6 +24,14 @@ _WHY_TAKEN: dict[State | None, str] = {
     State.FOREIGN: "is not ccc's to replace",
     State.EDITED: "was edited since ccc wrote it",
 }
+
+
+@dataclass(frozen=True, slots=True)
+class Wish:
+    """A source, and the name that its picture would get in an empty folder."""
+
+    source: Path
+    name: Path
 
 
 class Placement:
@@ -38,100 +45,96 @@ class Placement:
         self._fingerprint = cache(source_fingerprint)
         self._occupant = cache(self._inspect)
 
-    def place(self, jobs: Sequence[Job]) -> list[Job]:
-        """Each job comes with the name that it would get in an empty folder."""
+    def place(self, wishes: Sequence[Wish]) -> list[Slot | OSError]:
+        """The slot for each, or the error met in reading its source."""
         suitors = defaultdict(list)
-        for job in jobs:
+        for wish in wishes:
             with contextlib.suppress(OSError):
-                for path in self._unstamped_matches(job):
-                    suitors[path].append(job)
+                for path in self._unstamped_matches(wish):
+                    suitors[path].append(wish)
 
-        def own_name(job: Job) -> Job | None:
-            matches = self._stamped_matches(job, [State.WHOLE, State.BROKEN])
-            return self._adopt(job, (path for path in matches if path == job.output))
+        def own_name(wish: Wish) -> Slot | None:
+            matches = self._stamped_matches(wish, [State.WHOLE, State.BROKEN])
+            return self._adopt(wish, (path for path in matches if path == wish.name))
 
-        def earlier_name(job: Job) -> Job | None:
-            return self._adopt(
-                job, self._stamped_matches(job, [State.WHOLE, State.BROKEN, State.EDITED])
-            )
+        def earlier_name(wish: Wish) -> Slot | None:
+            states = [State.WHOLE, State.BROKEN, State.EDITED]
+            return self._adopt(wish, self._stamped_matches(wish, states))
 
-        def unstamped(job: Job) -> Job | None:
-            matches = self._unstamped_matches(job)
-            return self._adopt(job, (p for p in matches if p == job.output or suitors[p] == [job]))
+        def unstamped(wish: Wish) -> Slot | None:
+            matches = self._unstamped_matches(wish)
+            return self._adopt(wish, (p for p in matches if p == wish.name or suitors[p] == [wish]))
 
-        # Surer claims are settled first, for all jobs, so that no weaker one takes their name.
-        placed: dict[int, Job] = {}
+        # Surer claims are settled first, for all sources, so that no weaker one takes their name.
+        placed: dict[int, Slot | OSError] = {}
         for claim in (own_name, earlier_name, unstamped, self._free_name, self._spare_name):
-            for index, job in enumerate(jobs):
+            for index, wish in enumerate(wishes):
                 try:
-                    if index not in placed and (result := claim(job)):
-                        placed[index] = result
+                    if index not in placed and (slot := claim(wish)):
+                        placed[index] = slot
                 except OSError as error:
-                    placed[index] = job.failed(cause_of(error))
-        return [placed[index] for index in range(len(jobs))]
+                    placed[index] = error
+        return [placed[index] for index in range(len(wishes))]
 
     def _inspect(self, path: Path, copy_of: Path | None = None) -> Occupant | None:
         if file_id(path) in self._spared:
             return Occupant(State.FOREIGN)
         return occupant_of(path, copy_of)
 
-    def _relatives(self, job: Job) -> Iterator[tuple[Path, Occupant]]:
+    def _relatives(self, wish: Wish) -> Iterator[tuple[Path, Occupant]]:
         """The files whose names could be this source's."""
-        assert job.output
-        families, suffix = self._families(job.output.parent), job.output.suffix
-        for stem in (job.path.stem, tagged_stem(job.path)):
+        families, suffix = self._families(wish.name.parent), wish.name.suffix
+        for stem in (wish.source.stem, tagged_stem(wish.source)):
             for path in families.get(name_key(stem + suffix), ()):
-                if occupant := self._occupant(path, job.path if suffix == ".dng" else None):
+                if occupant := self._occupant(path, wish.source if suffix == ".dng" else None):
                     yield path, occupant
 
-    def _stamped_matches(self, job: Job, states: list[State]) -> list[Path]:
+    def _stamped_matches(self, wish: Wish, states: list[State]) -> list[Path]:
         """Its own outputs, in the order of these states."""
         own = {
             path: states.index(occupant.state)
-            for path, occupant in self._relatives(job)
+            for path, occupant in self._relatives(wish)
             if occupant.state in states
-            and _is_own(occupant, self._fingerprint(job.path), self._overwrite)
+            and _is_own(occupant, self._fingerprint(wish.source), self._overwrite)
         }
         return sorted(own, key=own.__getitem__)
 
-    def _unstamped_matches(self, job: Job) -> list[Path]:
+    def _unstamped_matches(self, wish: Wish) -> list[Path]:
         """Release 1.0's outputs and broken files, which can only be told by name and tags."""
         found = {
             path: occupant.state
-            for path, occupant in self._relatives(job)
+            for path, occupant in self._relatives(wish)
             if not occupant.stamp and occupant.state in (State.WHOLE, State.BROKEN)
         }
         if not found:
             return []
-        assert job.output
-        spare = next(spare_stems(job.path, self._fingerprint(job.path)))
-        stems = dict.fromkeys([spare, job.output.stem, *stems_by_path(job.path)])
+        spare = next(spare_stems(wish.source, self._fingerprint(wish.source)))
+        stems = dict.fromkeys([spare, wish.name.stem, *stems_by_path(wish.source)])
         return [
             path
-            for path in map(job.output.with_stem, stems)
-            if path in found and (found[path] is State.BROKEN or tags_agree(path, job.path))
+            for path in map(wish.name.with_stem, stems)
+            if path in found and (found[path] is State.BROKEN or tags_agree(path, wish.source))
         ]
 
-    def _adopt(self, job: Job, paths: Iterable[Path]) -> Job | None:
+    def _adopt(self, wish: Wish, paths: Iterable[Path]) -> Slot | None:
         path = next((path for path in paths if self._reserve(path)), None)
         if path is None:
             return None
-        return _with_own(job, path, dict(self._relatives(job))[path], self._overwrite)
+        return _own_slot(path, dict(self._relatives(wish))[path], self._overwrite)
 
-    def _free_name(self, job: Job) -> Job | None:
-        assert job.output
-        return job if not self._holder(job.output) and self._reserve(job.output) else None
+    def _free_name(self, wish: Wish) -> Slot | None:
+        is_free = not self._holder(wish.name) and self._reserve(wish.name)
+        return Opening(wish.name) if is_free else None
 
-    def _spare_name(self, job: Job) -> Job:
-        assert job.output
-        holder = self._holder(job.output)
+    def _spare_name(self, wish: Wish) -> Slot:
+        holder = self._holder(wish.name)
         occupant = self._occupant(holder) if holder else None
-        stems = spare_stems(job.path, self._fingerprint(job.path))
+        stems = spare_stems(wish.source, self._fingerprint(wish.source))
         if occupant and occupant.state is State.FOREIGN:
-            stems = chain([tagged_stem(job.path)], stems)
-        paths = map(job.output.with_stem, stems)
+            stems = chain([tagged_stem(wish.source)], stems)
+        paths = map(wish.name.with_stem, stems)
         path = next(path for path in paths if not self._holder(path) and self._reserve(path))
-        return _renamed(job, path, holder or job.output, occupant)
+        return _renamed(path, holder or wish.name, occupant)
 
     def _holder(self, path: Path) -> Path | None:
         """The file with this name in any letter case, since the folder may move to a Mac."""
@@ -146,21 +149,19 @@ class Placement:
         return is_free
 
 
-def confirm(job: Job, fingerprint: str, overwrite: bool) -> Job:
+def confirm(source: Path, fingerprint: str, slot: Opening, overwrite: bool) -> Slot:
     """Look again just before writing: another run may have used the name since it was planned."""
-    assert job.output
-    copy_of = job.path if job.output.suffix == ".dng" else None
-    spares = map(job.output.with_stem, spare_stems(job.path, fingerprint))
-    while occupant := occupant_of(job.output, copy_of):
+    copy_of = source if slot.path.suffix == ".dng" else None
+    spares = map(slot.path.with_stem, spare_stems(source, fingerprint))
+    while occupant := occupant_of(slot.path, copy_of):
         if occupant.stamp:
             is_own = _is_own(occupant, fingerprint, overwrite)
         else:
-            is_own = occupant.state in (State.BROKEN, State.WHOLE if job.is_presumed else None)
+            is_own = occupant.state in (State.BROKEN, State.WHOLE if slot.is_presumed else None)
         if is_own:
-            return _with_own(job, job.output, occupant, overwrite)
-        job = _renamed(job, next(spares), job.output, occupant)
-        assert job.output
-    return replace(job, replaces=False)
+            return _own_slot(slot.path, occupant, overwrite, slot.notes)
+        slot = _renamed(next(spares), slot.path, occupant)
+    return replace(slot, replaces=False)
 
 
 def _is_own(occupant: Occupant, fingerprint: str, overwrite: bool) -> bool:
@@ -169,19 +170,18 @@ def _is_own(occupant: Occupant, fingerprint: str, overwrite: bool) -> bool:
     return is_from_source and not (overwrite and occupant.state is State.EDITED)
 
 
-def _with_own(job: Job, path: Path, occupant: Occupant, overwrite: bool) -> Job:
-    job = replace(job, is_presumed=occupant == Occupant(State.WHOLE))
+def _own_slot(path: Path, occupant: Occupant, overwrite: bool, notes: tuple[str, ...] = ()) -> Slot:
+    is_presumed = occupant == Occupant(State.WHOLE)
     if overwrite or occupant.state is State.BROKEN:
-        return replace(job, output=path, replaces=True)
+        return Opening(path, True, is_presumed, notes)
     stamp, is_edited = occupant.stamp, occupant.state is State.EDITED
     remark = _EDITED if is_edited else None if stamp else _UNSTAMPED
-    return replace(job, output=path, finished=Finished(stamp, remark))
+    return Finished(path, stamp, remark, is_presumed)
 
 
-def _renamed(job: Job, path: Path, taken: Path, occupant: Occupant | None) -> Job:
+def _renamed(path: Path, taken: Path, occupant: Occupant | None) -> Opening:
     why = _WHY_TAKEN.get(occupant.state if occupant else None, "is another picture's")
-    note = f"{taken.name} {why}, so this one is {path.name}"
-    return replace(job, output=path, replaces=False, is_presumed=False, notes=(note,))
+    return Opening(path, notes=(f"{taken.name} {why}, so this one is {path.name}",))
 
 
 def _families_in(folder: Path) -> dict[str, list[Path]]:

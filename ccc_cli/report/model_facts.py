@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from ..estimate.model import Model
-from ..estimate.sensor import UNKNOWN_CAMERA
+from ..estimator.model import Model
+from ..estimator.sensor import UNKNOWN_CAMERA
 from ..files.models.model_file import format_of
 
 

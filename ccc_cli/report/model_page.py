@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from ..base.arrays import Array
 from ..color.chroma import uv_to_rgb
 from ..color.spaces import SRGB
-from ..estimate.model import Model
-from ..estimate.scorer import Scorer
+from ..estimator.model import Model
+from ..estimator.scorer import Scorer
 from .page import Html, table, tag, write_page
 from .plots import plot
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..batch.record import Record
 from ..color.temperature import MIRED_RANGE, ROBERTSON_LINES
-from ..estimate.confidence import WEAK
+from ..estimator.confidence import WEAK
 from ..previews import gray_grid
 from .command import shell_commands
 

@@ -8,9 +8,9 @@ import numpy as np
 from ..base.arrays import Array
 from ..color.chroma import rgb_to_uv
 from ..color.reference import map_colors
-from ..estimate.example import Example
-from ..estimate.scorer import Scorer, thinned
-from ..estimate.views import THUMBNAIL_SIDE, make_views
+from ..estimator.example import Example
+from ..estimator.scorer import Scorer, thinned
+from ..estimator.views import THUMBNAIL_SIDE, make_views
 from .losses import error_of_mean
 from .optimizer import adam
 from .prior import PriorGrids

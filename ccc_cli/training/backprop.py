@@ -8,7 +8,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..core.layout import Layout
-from ..estimate.scorer import Scorer
+from ..estimator.scorer import Scorer
 from ..networks.pixel_traits import BLOCK, PixelTraits, describe_pixels
 from ..networks.weighing import LEARNED_CHANNELS, bilinear_bins, histogram_totals
 from ..networks.weight_network import (

@@ -10,7 +10,7 @@ from ..color.camera import CameraColor
 from ..color.chroma import rgb_to_uv, uv_to_rgb
 from ..color.curves import SRGB_CURVE
 from ..color.spaces import PROPHOTO, SRGB, SRGB_TO_XYZ
-from ..estimate.cast import WARMTH_AND_TINT
+from ..estimator.cast import WARMTH_AND_TINT
 
 # Tungsten, warm white, fluorescent, daylight, cloudy and shade, as kelvin and tint.
 _PRESETS = ((2850, 0), (3200, 0), (3800, 21), (5500, 10), (6500, 10), (7500, 10))

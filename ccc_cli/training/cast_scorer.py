@@ -11,9 +11,9 @@ from ..base.sampling import brightest, darkest, usable
 from ..color.chroma import rgb_to_uv, uv_to_rgb
 from ..color.processing import Processing, within_gamut
 from ..color.spaces import SRGB_TO_XYZ
-from ..estimate.example import Example
-from ..estimate.scorer import Scorer
-from ..estimate.views import THUMBNAIL_SIDE, make_views
+from ..estimator.example import Example
+from ..estimator.scorer import Scorer
+from ..estimator.views import THUMBNAIL_SIDE, make_views
 from .augment import Variety, degrade, random_view
 from .camera_pictures import Camera, random_style, wrong_balance
 from .learning import NetworkShape, Schedule, blank_scorer, fit_scorer, merge_scorers

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..color.reference import map_colors
-from ..estimate.example import Example
-from ..estimate.views import THUMBNAIL_SIDE, make_views
+from ..estimator.example import Example
+from ..estimator.views import THUMBNAIL_SIDE, make_views
 from .augment import Variety, degrade, other_sensor, random_view, splice
 
 

@@ -10,7 +10,7 @@ from ..base.memory import keep_freed_memory
 from ..color.chroma import WARMER, rgb_to_uv
 from ..core.layout import Layout
 from ..core.pyramid import KERNEL
-from ..estimate.scorer import Scorer, thinned
+from ..estimator.scorer import Scorer, thinned
 from ..networks.pixel_traits import BLOCK
 from ..networks.weight_network import layer_shapes
 from .backprop import loss_and_gradient

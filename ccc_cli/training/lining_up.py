@@ -8,8 +8,8 @@ import numpy as np
 from ..base.arrays import Array
 from ..color.chroma import WARMER, rgb_to_uv, uv_to_rgb
 from ..color.reference import camera_key, matrix_to_mapping
-from ..estimate.example import Example
-from ..estimate.model import Model
+from ..estimator.example import Example
+from ..estimator.model import Model
 
 Mapped = tuple[list[Example], list[Array]]
 

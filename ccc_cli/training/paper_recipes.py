@@ -11,9 +11,9 @@ from ..color.chroma import rgb_to_uv, uv_to_rgb
 from ..core.channels import PAPER_CHANNELS
 from ..core.layout import Layout
 from ..core.pyramid import KERNEL
-from ..estimate.example import Example
-from ..estimate.scorer import Scorer, thinned
-from ..estimate.views import make_views
+from ..estimator.example import Example
+from ..estimator.scorer import Scorer, thinned
+from ..estimator.views import make_views
 from .losses import angular_costs, expected_error, negative_log_likelihood
 from .optimizer import exponential_decay_sgd, lbfgs
 

@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from ..estimate.example import Example
-from ..estimate.model import Model
-from ..estimate.provenance import Provenance
-from ..estimate.scorer import Scorer
-from ..estimate.views import THUMBNAIL_SIDE
+from ..estimator.example import Example
+from ..estimator.model import Model
+from ..estimator.provenance import Provenance
+from ..estimator.scorer import Scorer
+from ..estimator.views import THUMBNAIL_SIDE
 from .adapting import adapt_scorer
 from .learning import blank_scorer, merge_scorers
 from .lining_up import camera_mappings, mapped, mapped_for_learning

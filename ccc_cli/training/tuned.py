@@ -9,8 +9,8 @@ import numpy as np
 from ..base.arrays import Array
 from ..color.chroma import rgb_to_uv
 from ..color.reference import camera_key
-from ..estimate.example import Example
-from ..estimate.scorer import Scorer, thinned
+from ..estimator.example import Example
+from ..estimator.scorer import Scorer, thinned
 from .augment import Variety
 from .drawing import Drawer
 from .learning import NetworkShape, Schedule, blank_scorer, fit_scorer

@@ -10,7 +10,7 @@ import imagecodecs
 import pytest
 import tifffile
 
-from ccc_cli.batch import process
+from ccc_cli.batch import original, write
 from tests.support import DAYLIGHT, TUNGSTEN, ccc, degrees, dng, lit, program, quickly, tiff
 from tools import synthetic_camera as camera
 
@@ -152,7 +152,7 @@ def test_a_rerun_reads_no_picture(monkeypatch):
     shot("in/a.dng"), shot("in/b.dng", DAYLIGHT)
     arguments = ("correct", "in", "-o", "out", "--series", "runs")
     lights = [record["illuminant"] for record in quickly(*arguments)]
-    monkeypatch.setattr(process, "open_picture", lambda *_: pytest.fail("a picture was read"))
+    monkeypatch.setattr(original, "open_picture", lambda *_: pytest.fail("a picture was read"))
     assert [record["illuminant"] for record in quickly(*arguments)] == lights
 
 
@@ -243,13 +243,13 @@ def test_own_outputs_in_an_input_folder_are_not_input():
 def test_a_name_taken_during_the_work_is_left_to_its_holder(monkeypatch):
     shot("in/a.dng")
     Path("out").mkdir()
-    seal = process.seal
+    seal = write.seal
 
     def seal_too_late(*arguments):
         Path("out/a.png").write_text("someone else's")
         seal(*arguments)
 
-    monkeypatch.setattr(process, "seal", seal_too_late)
+    monkeypatch.setattr(write, "seal", seal_too_late)
     ((status, name),) = correct("in", "-o", "out", "--type", "png", "--overwrite")
     assert (status, Path("out/a.png").read_text()) == ("ok", "someone else's")
     assert imagecodecs.imread(name).shape == (64, 96, 3)

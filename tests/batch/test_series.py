@@ -11,7 +11,7 @@ import tifffile
 from ccc_cli.batch.series import Member, SeriesOptions, settle_runs
 from ccc_cli.color.camera import CameraColor
 from ccc_cli.color.chroma import angular_error, rgb_to_uv
-from ccc_cli.estimate.model import Finding
+from ccc_cli.estimator.model import Finding
 from ccc_cli.files.metadata.read import Metadata
 from ccc_cli.files.origin import Origin
 from tests.support import (

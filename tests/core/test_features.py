@@ -9,7 +9,7 @@ from ccc_cli.color.chroma import angular_error, rgb_to_uv, uv_to_rgb
 from ccc_cli.core.channels import PAPER_CHANNELS, local_moment, local_norm, rectified_filter
 from ccc_cli.core.histogram import Binning
 from ccc_cli.core.layout import Layout
-from ccc_cli.estimate.cues import CUE_CHANNELS
+from ccc_cli.estimator.cues import CUE_CHANNELS, cue_counts
 
 seeds = st.integers(0, 2**16)
 
@@ -98,7 +98,7 @@ def test_a_tint_only_shifts_the_tuned_histograms(seed, du, dv):
     image = picture_with_hole(seed)[0][:, None]
     tint = uv_to_rgb([du * 0.1, dv * 0.1])[:, None, None, None]
     layout = Layout(tuple(CUE_CHANNELS), 256, 0.1, 48, 4, 2, True, (0, 0))
-    plain, tinted = (layout.histograms(each)[0] ** 2 for each in (image, image * tint))
+    plain, tinted = (layout.histograms(each, cue_counts)[0] ** 2 for each in (image, image * tint))
     np.testing.assert_allclose(tinted, np.roll(plain, (du, dv), (1, 2)), atol=2e-4)
 
 

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 import ccc_cli
 from ccc_cli.color.chroma import uv_to_rgb
-from ccc_cli.estimate.example import Example
-from ccc_cli.estimate.sensor import Sensor
-from ccc_cli.estimate.views import make_views
+from ccc_cli.estimator.example import Example
+from ccc_cli.estimator.sensor import Sensor
+from ccc_cli.estimator.views import make_views
 from ccc_cli.files.models.model_file import BUNDLED, load_model
 from ccc_cli.files.photo import ReadOptions
 from ccc_cli.files.pictures import open_picture

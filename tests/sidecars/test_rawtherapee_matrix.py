@@ -6,7 +6,7 @@ import shutil
 import numpy as np
 import pytest
 
-from ccc_cli.estimate.regions import Box
+from ccc_cli.estimator.regions import Box
 from ccc_cli.files.metadata.read import Metadata
 from ccc_cli.files.origin import Origin
 from ccc_cli.files.photo import ReadOptions

@@ -1,8 +1,8 @@
 import numpy as np
 
 from ccc_cli.color.chroma import angular_error, rgb_to_uv
-from ccc_cli.estimate.example import Example
-from ccc_cli.estimate.sensor import Sensor
+from ccc_cli.estimator.example import Example
+from ccc_cli.estimator.sensor import Sensor
 from ccc_cli.training.cast_scorer import RenderingDrawer, fit_developed
 from tests.support import DAYLIGHT, TUNGSTEN, lit
 from tools import synthetic_camera as camera

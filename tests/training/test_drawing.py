@@ -5,8 +5,8 @@ import pytest
 
 from ccc_cli.color.chroma import angular_error, uv_to_rgb
 from ccc_cli.color.reference import matrix_to_mapping
-from ccc_cli.estimate.example import Example
-from ccc_cli.estimate.sensor import Sensor
+from ccc_cli.estimator.example import Example
+from ccc_cli.estimator.sensor import Sensor
 from ccc_cli.files.models.model_file import load_model
 from ccc_cli.training.augment import Variety
 from ccc_cli.training.drawing import Drawer

@@ -17,7 +17,7 @@ from ...base.arrays import Array
 from ...base.errors import CccError
 from ..metadata.directories import BYTE, RATIONAL
 from ..origin import Origin
-from .directories import Directory, Entry, TiffReader
+from .directories import StoredDirectory, StoredEntry, TiffReader
 
 _SUB_DIRECTORIES, _XMP, _DNG_VERSION = 330, 700, 50706
 _NEUTRAL, _WHITE_XY = 50728, 50729
@@ -57,9 +57,9 @@ def write_dng_copy(
         return tiff.pack_offset(offset)
 
     stream.seek(tiff.size)
-    neutral = Entry(_NEUTRAL, RATIONAL, 3, append(_pack_neutral(illuminant, tiff.order)))
+    neutral = StoredEntry(_NEUTRAL, RATIONAL, 3, append(_pack_neutral(illuminant, tiff.order)))
     entries = [entry for entry in first.listed if entry.code not in (_XMP, *_AS_SHOT_TAGS)]
-    entries += [neutral, Entry(_XMP, BYTE, len(xmp), append(xmp))]
+    entries += [neutral, StoredEntry(_XMP, BYTE, len(xmp), append(xmp))]
     entries.sort(key=lambda entry: entry.code)
     patches = {tiff.pointer_at: append(tiff.pack_directory(entries, first.next_offset))}
     stream.write(_STAMP_START + stamp + _STAMP_END)
@@ -75,7 +75,7 @@ def write_dng_copy(
     stream.seek(end)
 
 
-def _other_directories(tiff: TiffReader, first: Directory) -> Iterator[Directory]:
+def _other_directories(tiff: TiffReader, first: StoredDirectory) -> Iterator[StoredDirectory]:
     """The directories below and after the first, as far as they can be read."""
     seen, pending = {0, first.offset}, [first]
     while pending and len(seen) < _MOST_DIRECTORIES:
@@ -89,7 +89,7 @@ def _other_directories(tiff: TiffReader, first: Directory) -> Iterator[Directory
                 yield pending[-1]
 
 
-def _as_shot_tags(tiff: TiffReader, directories: list[Directory]) -> dict[str, str]:
+def _as_shot_tags(tiff: TiffReader, directories: list[StoredDirectory]) -> dict[str, str]:
     """The white balance tags as exact fractions, by name. A later directory wins."""
     found = {}
     for directory in directories:

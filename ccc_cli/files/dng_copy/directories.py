@@ -18,7 +18,7 @@ _CLASSIC, _BIG = 42, 43
 
 
 @dataclass(frozen=True)
-class Entry:
+class StoredEntry:
     code: int
     kind: int
     count: int
@@ -26,13 +26,13 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Directory:
+class StoredDirectory:
     offset: int
-    listed: list[Entry]  # in the file's order
+    listed: list[StoredEntry]  # in the file's order
     next_offset: int
 
     @property
-    def entries(self) -> dict[int, Entry]:
+    def entries(self) -> dict[int, StoredEntry]:
         return {entry.code: entry for entry in self.listed}
 
 
@@ -57,23 +57,23 @@ class TiffReader:
         self._stream.seek(offset)
         return self._stream.read(length)
 
-    def directory(self, offset: int) -> Directory:
+    def directory(self, offset: int) -> StoredDirectory:
         (count,) = self._count.unpack(self.read(offset, self._count.size))
         table = self.read(offset + self._count.size, count * self._entry.size)
         pointer = self.read(self.entry_offset(offset, count), self._offset.size)
-        entries = [Entry(*fields) for fields in self._entry.iter_unpack(table)]
-        return Directory(offset, entries, self._offset.unpack(pointer)[0])
+        entries = [StoredEntry(*fields) for fields in self._entry.iter_unpack(table)]
+        return StoredDirectory(offset, entries, self._offset.unpack(pointer)[0])
 
     def entry_offset(self, directory_offset: int, index: int) -> int:
         return directory_offset + self._count.size + index * self._entry.size
 
-    def value(self, entry: Entry) -> bytes:
+    def value(self, entry: StoredEntry) -> bytes:
         length = entry.count * struct.calcsize(self.order + FORMATS.get(entry.kind, "B"))
         if length <= len(entry.field):
             return entry.field[:length]
         return self.read(self._offset.unpack(entry.field)[0], length)
 
-    def numbers(self, entry: Entry) -> list[Fraction]:
+    def numbers(self, entry: StoredEntry) -> list[Fraction]:
         """The values of a numeric tag. One that is no number, such as 1/0, counts as zero."""
         layout = self.order + FORMATS.get(entry.kind, "B")
         return [_fraction(*parts) for parts in struct.iter_unpack(layout, self.value(entry))]
@@ -83,10 +83,10 @@ class TiffReader:
             raise CccError("its copy would be over the 4 GB that a DNG can hold")
         return self._offset.pack(offset)
 
-    def pack_entry(self, entry: Entry) -> bytes:
+    def pack_entry(self, entry: StoredEntry) -> bytes:
         return self._entry.pack(entry.code, entry.kind, entry.count, entry.field)
 
-    def pack_directory(self, entries: list[Entry], next_offset: int) -> bytes:
+    def pack_directory(self, entries: list[StoredEntry], next_offset: int) -> bytes:
         table = b"".join(map(self.pack_entry, entries))
         return self._count.pack(len(entries)) + table + self._offset.pack(next_offset)
 

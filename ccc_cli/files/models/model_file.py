@@ -16,10 +16,10 @@ from ...base.errors import CccError, FileError, cause_of
 from ...core.channels import PAPER_CHANNELS
 from ...core.layout import Layout
 from ...core.pyramid import KERNEL
-from ...estimate.cues import CUE_CHANNELS
-from ...estimate.model import Model
-from ...estimate.provenance import Provenance
-from ...estimate.scorer import READOUTS, Scorer
+from ...estimator.cues import CUE_CHANNELS
+from ...estimator.model import Model
+from ...estimator.provenance import Provenance
+from ...estimator.scorer import READOUTS, Scorer
 from ...networks.weighing import LEARNED_CHANNELS
 from ...networks.weight_network import Network, layer_shapes
 

@@ -4,7 +4,7 @@ import re
 from enum import Enum
 
 from ...base.arrays import Array
-from ...estimate.tone_evidence import curve_evidence, looks_backlit
+from ...estimator.tone_evidence import curve_evidence, looks_backlit
 from ..metadata.read import Metadata
 from .stored import StoredPixels
 

@@ -13,7 +13,7 @@ from ...color.processing import Processing, within_gamut
 from ...color.spaces import D65_TO_D50, LINEAR_SRGB, SRGB, Space
 from ...develop.orientation import turn_upright
 from ...develop.picture import FullPicture, Raster
-from ...estimate.tone_evidence import looks_gamma_encoded
+from ...estimator.tone_evidence import looks_gamma_encoded
 from ..metadata.read import Metadata
 from ..origin import Origin
 from ..photo import ReadOptions, SmallPhoto

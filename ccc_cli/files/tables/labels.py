@@ -10,7 +10,7 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.errors import CccError, FileError, cause_of
 from ...color.reference import camera_key
-from ...estimate.regions import Box
+from ...estimator.regions import Box
 from ..kinds import RAW_SUFFIXES
 from .cameras import read_cameras
 from .delimited import FILE_AND_LIGHT, Columns, Row, Table, checked_light, unknown_column_notes

@@ -144,7 +144,9 @@ def test_what_a_phone_attached_is_noted_as_left_out(tmp_path):
         return with_segment(encoded(), segments.XMP.pack(text))
 
     apple = described(b"urn:com:apple:photo:2020:aux:hdrgainmap")
-    iso = with_segment(encoded(), segments.Label(0xE2, b"urn:iso:std:iso:ts:21496:-1\0").pack(b""))
+    iso = with_segment(
+        encoded(), segments.Signature(0xE2, b"urn:iso:std:iso:ts:21496:-1\0").pack(b"")
+    )
     android = imagecodecs.ultrahdr_encode(
         np.dstack([picture() / 64, picture()[..., 0]]).astype("f2")
     )

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 import ccc_cli
 from ccc_cli.color.chroma import rgb_to_uv, uv_to_rgb
-from ccc_cli.estimate.confidence import WEAK
-from ccc_cli.estimate.example import Example
-from ccc_cli.estimate.sensor import Sensor
+from ccc_cli.estimator.confidence import WEAK
+from ccc_cli.estimator.example import Example
+from ccc_cli.estimator.sensor import Sensor
 from ccc_cli.training.paper_recipes import PaperSettings
 from ccc_cli.training.recipes import Recipe, train
 from tests.support import DAYLIGHT, TUNGSTEN, degrees, lit

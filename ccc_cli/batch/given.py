@@ -1,36 +1,23 @@
-"""Which light to divide a photo by: estimated or given, then adjusted to taste."""
+"""Lights that a picture's own pixels have no say in, and how they come into its RGB."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
-
 from ..base.arrays import Array
 from ..base.errors import CccError, FileError
-from ..color.camera import SRGB_COLOR
-from ..color.chroma import angular_error, rgb_to_uv, unit, uv_to_rgb
+from ..color.chroma import angular_error
 from ..color.reference import camera_key
-from ..estimate.confidence import WEAK
-from ..estimate.mixed_light import TWO_LIGHTS, Examined, examine
-from ..estimate.model import Finding, Model
-from ..estimate.regions import Box
-from ..files.models.drift_file import drift_network
+from ..estimator.mixed_light import TWO_LIGHTS
+from ..estimator.model import Finding, Model
+from ..estimator.regions import Box
 from ..files.origin import Origin
-from ..files.photo import ReadOptions, SmallPhoto
+from ..files.photo import ReadOptions
 from ..files.pictures import open_picture
 from ..files.tables.saved_records import SavedEstimate
+from .estimating import estimate_photo
 from .workers import Failure, attempt
 
-# What a strength of zero balances a RAW for: a camera's daylight preset.
-_DAYLIGHT = (5500.0, 10.0)
 _DISAGREEMENT = 0.1  # degrees; more than rounding explains
-
-
-@dataclass(frozen=True)
-class Taste:
-    min_confidence: float = 0.0
-    strength: float = 1.0
-    warmth: float = 0.0  # mired
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,13 +28,7 @@ class Reference:
     origin: Origin
 
 
-# A light that a picture's own pixels have no say in.
 Given = Finding | Reference | SavedEstimate
-
-
-def estimate_photo(model: Model, photo: SmallPhoto, area: Box | None = None) -> Examined:
-    pixels = photo.masked if area is None else photo.masked[area.slices(photo.valid.shape)]
-    return examine(model, drift_network(), pixels, photo.origin.sensor)
 
 
 def read_reference(
@@ -121,43 +102,3 @@ def _from_kelvin(saved: SavedEstimate, origin: Origin) -> Array:
         if light.min() > 0:
             return light
     raise CccError(f"{kelvin:g} K with tint {tint:g} is not a light that this camera can see")
-
-
-def daylight(origin: Origin) -> Array:
-    if origin.color:
-        return origin.color.illuminant(*_DAYLIGHT)
-    return unit(np.ones(3)) if origin.as_shot is None else origin.as_shot
-
-
-def adjust(estimate: Finding, origin: Origin, taste: Taste) -> Finding:
-    light, confidence, notes = estimate.illuminant, estimate.confidence, list(estimate.notes)
-    if confidence < taste.min_confidence:
-        low = f"confidence {confidence:.2f} is below {taste.min_confidence:g}"
-        if (as_shot := origin.as_shot_light) is not None:
-            return replace(
-                estimate, illuminant=as_shot, notes=(f"{low}: used the as-shot balance",)
-            )
-        notes.append(f"{low}, but it has no as-shot balance: kept the weak estimate")
-    elif confidence < WEAK:
-        notes.append(f"weak estimate (confidence {confidence:.2f})")
-    return replace(estimate, illuminant=to_taste(light, origin, taste), notes=tuple(notes))
-
-
-def to_taste(light: Array, origin: Origin, taste: Taste) -> Array:
-    """Apply strength and warmth to a light (3,), or to a map of it (rows, columns, 3)."""
-    if taste.strength == 1 and not taste.warmth:
-        return light
-    # After a camera's matrix and curve, ratios between a file's channels are stretched.
-    processing = origin.processing
-    converted = processing if processing and processing.has_matrix else None
-    if converted:
-        light = converted.sensor_light(light)
-    neutral = rgb_to_uv(daylight(origin))
-    light = uv_to_rgb(neutral + taste.strength * (rgb_to_uv(light) - neutral))
-    if taste.warmth and origin.color:
-        overall = light.reshape(-1, 3).mean(axis=0)
-        light = unit(light * origin.color.warmed(overall, taste.warmth) / overall)
-    elif taste.warmth:
-        shift = SRGB_COLOR.warmed(np.ones(3), taste.warmth)
-        light = unit(light * (converted.to_sensor @ shift if converted else shift))
-    return converted.file_light(light) if converted else light

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.report.browser import Browser
+from tests.review.browser import Browser
 
 
 @pytest.fixture(scope="session")

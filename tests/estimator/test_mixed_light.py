@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from ccc_cli.estimate.edge_aware import enlarge_along_edges
-from ccc_cli.estimate.mixed_light import measure_drift
-from ccc_cli.estimate.sensor import Sensor
+from ccc_cli.estimator.edge_aware import enlarge_along_edges
+from ccc_cli.estimator.mixed_light import measure_drift
+from ccc_cli.estimator.sensor import Sensor
 from ccc_cli.files.models.drift_file import drift_network
 from tests.support import lit
 

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ccc_cli.estimate import series
+from ccc_cli.estimator import series
 
 WARMER = np.array([-0.6, 0.8])
 seeds = st.integers(0, 2**16)

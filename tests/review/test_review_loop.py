@@ -10,7 +10,7 @@ from selenium.webdriver import Keys
 from ccc_cli.color.spaces import SRGB
 from ccc_cli.files.models.model_file import load_model
 from ccc_cli.previews.preview import preview_side
-from tests.report import charts
+from tests.review import charts
 from tests.support import degrees, dng, linear_output, lit, quickly, reference_data
 
 pytestmark = pytest.mark.usefixtures("no_workers")

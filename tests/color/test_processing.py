@@ -9,7 +9,7 @@ from ccc_cli.color.chroma import uv_to_rgb
 from ccc_cli.color.processing import MIDDLE_GRAY, Processing, apply_curve, undo_curve
 from ccc_cli.color.spaces import SRGB_TO_XYZ
 from ccc_cli.develop.rebalance import Rebalance
-from ccc_cli.estimate.cast import WARMTH_AND_TINT, cast_to_remove
+from ccc_cli.estimator.cast import WARMTH_AND_TINT, cast_to_remove
 from tests.support import degrees
 
 developments = st.sampled_from(

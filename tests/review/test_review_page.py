@@ -9,7 +9,7 @@ from selenium.webdriver import ActionChains, Keys
 
 from ccc_cli.color.camera import CameraColor
 from ccc_cli.review.command import shell_commands
-from tests.report import charts
+from tests.review import charts
 from tests.support import (
     DAYLIGHT,
     TUNGSTEN,

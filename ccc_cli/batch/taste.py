@@ -1,0 +1,62 @@
+"""Adjust a light to the user's taste."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..color.camera import SRGB_COLOR
+from ..color.chroma import rgb_to_uv, unit, uv_to_rgb
+from ..estimator.confidence import WEAK
+from ..estimator.model import Finding
+from ..files.origin import Origin
+
+# What a strength of zero balances a RAW for: a camera's daylight preset.
+_DAYLIGHT = (5500.0, 10.0)
+
+
+@dataclass(frozen=True)
+class Taste:
+    min_confidence: float = 0.0
+    strength: float = 1.0
+    warmth: float = 0.0  # mired
+
+
+def daylight(origin: Origin) -> Array:
+    if origin.color:
+        return origin.color.illuminant(*_DAYLIGHT)
+    return unit(np.ones(3)) if origin.as_shot is None else origin.as_shot
+
+
+def adjust(estimate: Finding, origin: Origin, taste: Taste) -> Finding:
+    light, confidence, notes = estimate.illuminant, estimate.confidence, list(estimate.notes)
+    if confidence < taste.min_confidence:
+        low = f"confidence {confidence:.2f} is below {taste.min_confidence:g}"
+        if (as_shot := origin.as_shot_light) is not None:
+            return replace(
+                estimate, illuminant=as_shot, notes=(f"{low}: used the as-shot balance",)
+            )
+        notes.append(f"{low}, but it has no as-shot balance: kept the weak estimate")
+    elif confidence < WEAK:
+        notes.append(f"weak estimate (confidence {confidence:.2f})")
+    return replace(estimate, illuminant=to_taste(light, origin, taste), notes=tuple(notes))
+
+
+def to_taste(light: Array, origin: Origin, taste: Taste) -> Array:
+    """Apply strength and warmth to a light (3,), or to a map of it (rows, columns, 3)."""
+    if taste.strength == 1 and not taste.warmth:
+        return light
+    # After a camera's matrix and curve, ratios between a file's channels are stretched.
+    processing = origin.processing
+    converted = processing if processing and processing.has_matrix else None
+    if converted:
+        light = converted.sensor_light(light)
+    neutral = rgb_to_uv(daylight(origin))
+    light = uv_to_rgb(neutral + taste.strength * (rgb_to_uv(light) - neutral))
+    if taste.warmth and origin.color:
+        overall = light.reshape(-1, 3).mean(axis=0)
+        light = unit(light * origin.color.warmed(overall, taste.warmth) / overall)
+    elif taste.warmth:
+        shift = SRGB_COLOR.warmed(np.ones(3), taste.warmth)
+        light = unit(light * (converted.to_sensor @ shift if converted else shift))
+    return converted.file_light(light) if converted else light

@@ -1,0 +1,33 @@
+"""What an output's name holds for one source: room to write, or a finished file."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from .stamp import Stamp
+
+
+@dataclass(frozen=True, slots=True)
+class Opening:
+    """A name to write to."""
+
+    path: Path
+    replaces: bool = False  # whether an earlier output has to give way
+    is_presumed: bool = False  # whether that has no stamp, and is the source's by name and tags
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Finished:
+    """An output that exists, and stays as it is."""
+
+    path: Path
+    stamp: Stamp | None
+    remark: str | None = None  # if there is more to say than that it exists
+    is_presumed: bool = False
+
+    @property
+    def message(self) -> str:
+        return self.remark or "the output exists"
+
+
+Slot = Opening | Finished
