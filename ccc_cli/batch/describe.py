@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from ..base.arrays import Array
-from ..color.chroma import angular_error
+from ..color.chroma import angular_error, is_white
 from ..estimator.mixed_light import Examined
 from ..files.origin import Origin
+from ..outputs.fingerprint import Identity
 from ..outputs.stamp import Facts, Stamp
+from .fixes import Fix
 from .job import Job, Keep, Make, Refuse, Skip, output_of
 from .light import Choice
 from .record import Record
@@ -34,7 +36,7 @@ def planned_record(job: Job, settings: Settings) -> Record:
     return Record(str(job.path), "ok")
 
 
-def describe(task: Task, origin: Origin, choice: Choice, fingerprint: str) -> Record:
+def describe(task: Task, origin: Origin, choice: Choice) -> Record:
     applied, output, is_mapped = choice.applied, output_of(task.job), choice.light_map is not None
     kelvin, tint = kelvin_and_tint(origin, applied.illuminant)
     drift = choice.alone.drift if isinstance(choice.alone, Examined) else None
@@ -50,7 +52,11 @@ def describe(task: Task, origin: Origin, choice: Choice, fingerprint: str) -> Re
         confidence=float(applied.confidence),
         mixed_light=is_mapped or (drift.is_mixed if drift else None),
         is_mapped=is_mapped,
-        fingerprint=fingerprint,
+        light_from=applied.light_from,
+        chart=choice.chart,
+        is_left_alone=origin.developed and not is_mapped and is_white(applied.illuminant),
+        fix=choice.fix,
+        unfixed=choice.unfixed,
         run=task.settled.run if task.settled else None,
         taken=origin.metadata.taken,
         own_kelvin=kelvin_and_tint(origin, choice.alone.illuminant)[0],
@@ -67,17 +73,25 @@ def with_notes(record: Record, notes: Iterable[str]) -> Record:
 
 
 def stamp_for(
-    record: Record, choice: Choice, fingerprint: str, options: dict[str, Any], balance_key: str
+    record: Record, task: Task, choice: Choice, source: Identity, options: dict[str, Any]
 ) -> bytes:
     facts = Facts(record.camera, record.kelvin, record.tint, record.message)
+    # A fix remembers the batch's light that it overruled, and not itself.
+    given = None if isinstance(task.fix, Fix) and not task.fix.is_final else task.given_key
     return Stamp(
-        source=fingerprint,
+        source=source.file,
         options=options,
-        balance=balance_key,
+        balance=task.balance_key,
         light=tuple(choice.applied.illuminant.tolist()),
         confidence=float(choice.applied.confidence),
         mixed_light=record.mixed_light,
         facts=None if options.get("strip_metadata") else facts,  # notes name cameras too
+        picture=source.picture,
+        light_from=record.light_from,
+        chart=None if choice.chart is None else choice.chart.round(4).tolist(),
+        given=task.earlier.given if task.earlier and choice.fix and not given else given,
+        fix=choice.fix,
+        unfixed=None if choice.unfixed is None else tuple(choice.unfixed.tolist()),
     ).encode()
 
 
@@ -108,7 +122,11 @@ def recall(
         tint=tint,
         confidence=stamp.confidence,
         mixed_light=stamp.mixed_light,
-        fingerprint=stamp.source,
+        light_from=stamp.light_from or ("hand" if stamp.is_by_hand else "estimate"),
+        chart=np.array(stamp.chart) if stamp.chart else None,
+        fingerprint=stamp.picture or record.fingerprint or stamp.source,
+        fix=stamp.fix or ("adjusted" if stamp.is_by_hand else None),
+        unfixed=np.array(stamp.unfixed) if stamp.unfixed else None,
         is_mapped=bool(stamp.mixed_light and stamp.options.get("mixed_light")),
         is_outdated=bool(differences),
         is_routine=not (job.slot.remark or differences),

@@ -7,6 +7,8 @@ from ..files.models.drift_file import drift_network
 from ..files.photo import SmallPhoto
 
 
-def estimate_photo(model: Model, photo: SmallPhoto, area: Box | None = None) -> Examined:
+def estimate_photo(
+    model: Model, photo: SmallPhoto, area: Box | None = None, neutralize: bool = False
+) -> Examined:
     pixels = photo.masked if area is None else photo.masked[area.slices(photo.valid.shape)]
     return examine(model, drift_network(), pixels, photo.origin.sensor)

@@ -8,13 +8,13 @@ from ..base.errors import CccError, FileError
 from ..color.chroma import angular_error
 from ..color.reference import camera_key
 from ..estimator.mixed_light import TWO_LIGHTS
-from ..estimator.model import Finding, Model
+from ..estimator.model import Finding
 from ..estimator.regions import Box
 from ..files.origin import Origin
-from ..files.photo import ReadOptions
 from ..files.pictures import open_picture
 from ..files.tables.saved_records import SavedEstimate
 from .estimating import estimate_photo
+from .settings import Settings
 from .workers import Failure, attempt
 
 _DISAGREEMENT = 0.1  # degrees; more than rounding explains
@@ -31,14 +31,12 @@ class Reference:
 Given = Finding | Reference | SavedEstimate
 
 
-def read_reference(
-    path: Path, card: Box | None, model: Model, options: ReadOptions, area: Box | None
-) -> Reference:
+def read_reference(path: Path, card: Box | None, settings: Settings) -> Reference:
     def read(path: Path) -> Reference:
-        photo = open_picture(path, options).photo
+        photo = open_picture(path, settings.read).photo
         if card:
             return Reference(Finding(photo.light_on(card), 1.0), photo.origin)
-        found = estimate_photo(model, photo, area)
+        found = estimate_photo(settings.model, photo, settings.area, settings.neutralize)
         notes = tuple(note for note in found.notes if note != TWO_LIGHTS)
         return Reference(Finding(found.illuminant, found.confidence, notes), photo.origin)
 
@@ -51,8 +49,9 @@ def read_reference(
 def resolve(given: Given, origin: Origin) -> Finding:
     """A given light in this photo's RGB. One camera's RGB is never used for another."""
     if isinstance(given, Reference):
-        return _resolve_reference(given, origin)
-    return _resolve_saved(given, origin) if isinstance(given, SavedEstimate) else given
+        return replace(_resolve_reference(given, origin), light_from="reference")
+    found = _resolve_saved(given, origin) if isinstance(given, SavedEstimate) else given
+    return replace(found, light_from="given")
 
 
 def _resolve_reference(reference: Reference, origin: Origin) -> Finding:

@@ -1,17 +1,25 @@
 """Choose a picture's light: the first of `_SOURCES` that has one for it."""
 
-from dataclasses import dataclass
+import contextlib
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import CccError
 from ..estimator.model import Finding
 from .estimating import estimate_photo
-from .given import resolve
+from .fixes import Fix
+from .given import Given, resolve
+from .job import Measure
 from .light_map import mapped_estimate
 from .original import Original
 from .settings import Settings
 from .task import Task
 from .taste import adjust
+
+_KEPT = "kept the light that was set by hand; --drop-fixes forgets it"
+_REPLACED = "the given light replaces one that was set by hand"
 
 
 class UnservedError(CccError):
@@ -23,36 +31,75 @@ class Choice:
     applied: Finding
     alone: Finding  # before a series and the user's taste had their say
     light_map: Array | None = None  # to divide by; `applied` is then the dominant light
+    chart: Array | None = None  # (4, 2), as in the record
+    fix: str | None = None  # how it was set, if by hand
+    unfixed: Array | None = None  # the light before that
 
 
 def choose_light(settings: Settings, task: Task, original: Original) -> Choice:
     return next(filter(None, (source(settings, task, original) for source in _SOURCES)))
 
 
+def _new_fix(settings: Settings, task: Task, original: Original) -> Choice | None:
+    if not isinstance(fix := task.fix, Fix):
+        return None
+    found = replace(_resolved(fix.light, original), confidence=1.0, light_from="hand")
+    applied = found if fix.is_final else adjust(found, original.origin, settings.taste)
+    return Choice(applied, found, fix=fix.how, unfixed=_unfixed(settings, task, original, fix))
+
+
+def _earlier_fix(settings: Settings, task: Task, original: Original) -> Choice | None:
+    if (stamp := task.standing_fix) is None:
+        return None
+    found = Finding(np.array(stamp.light), 1.0, (_KEPT,), light_from="hand")
+    unfixed = np.array(stamp.unfixed) if stamp.unfixed else None
+    return Choice(found, found, fix=stamp.fix or "adjusted", unfixed=unfixed)
+
+
 def _given(settings: Settings, task: Task, original: Original) -> Choice | None:
     if task.given is None:
         return None
-    try:
-        found = resolve(task.given, original.origin)
-    except CccError as error:
-        raise UnservedError(str(error)) from error
+    found = _resolved(task.given, original)
+    if task.fix is None and task.earlier and task.earlier.light_from == "hand":
+        found = replace(found, notes=(*found.notes, _REPLACED))
     return Choice(adjust(found, original.origin, settings.taste), found)
 
 
 def _series(settings: Settings, task: Task, original: Original) -> Choice | None:
     if (settled := task.settled) is None:
         return None
-    return Choice(
-        adjust(settled.estimate, original.origin, settings.taste), settled.member.estimate
-    )
+    found = replace(settled.estimate, light_from="series")
+    return Choice(adjust(found, original.origin, settings.taste), settled.member.estimate)
 
 
 def _estimate(settings: Settings, task: Task, original: Original) -> Choice:
-    found = estimate_photo(settings.model, original.source.photo, settings.area)
+    found = estimate_photo(
+        settings.model, original.source.photo, settings.area, settings.neutralize
+    )
     if not settings.mixed_light:
         return Choice(adjust(found, original.origin, settings.taste), found)
     dominant, light_map = mapped_estimate(settings, original.source, found)
     return Choice(dominant, found, light_map)
 
 
-_SOURCES = (_given, _series, _estimate)
+_SOURCES = (_new_fix, _earlier_fix, _given, _series, _estimate)
+
+
+def _resolved(given: Given, original: Original) -> Finding:
+    try:
+        return resolve(given, original.origin)
+    except CccError as error:
+        raise UnservedError(str(error)) from error
+
+
+def _unfixed(settings: Settings, task: Task, original: Original, fix: Fix) -> Array | None:
+    """So that the review page can take the fix back."""
+    if (earlier := task.earlier) and (
+        light := earlier.unfixed if earlier.is_by_hand else earlier.light
+    ):
+        return np.array(light)
+    if fix.is_final:
+        with contextlib.suppress(CccError):
+            bare = Task(Measure(task.job.path), "", task.given, task.settled)
+            return choose_light(settings, bare, original).applied.illuminant
+    return None

@@ -1,7 +1,7 @@
 """Decide each input's outcome before any work starts, so that no original can be hit."""
 
 import os
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from pathlib import Path
 
 from ..base.errors import CccError, FileError, cause_of
@@ -15,6 +15,9 @@ from ..sidecars import Editor, as_it_exists
 from ..sidecars.slots import sidecar_slot
 from .inputs import LOSSY_SUFFIXES, Input
 from .job import Job, Make, Measure, Refuse, Skip, placed
+
+# Whether a source's own finished output is to be made again.
+Remakes = Callable[[Path], bool]
 
 
 def plan_estimates(inputs: Iterable[Input]) -> list[Job]:
@@ -36,7 +39,7 @@ def plan_pictures(
     inputs: Sequence[Input],
     folder: Path,
     file_type: str | None,
-    overwrite: bool,
+    overwrite: Remakes,
     others: Iterable[Path] = (),
 ) -> list[Job]:
     """Without a type, a JPEG or HEIC gives a JPEG and all else a TIFF.
@@ -54,10 +57,9 @@ def plan_pictures(
         indices = [i for i in due if (due[i].path.suffix.lower() in LOSSY_SUFFIXES) == is_lossy]
         sources = [due[index].path for index in indices]
         plain = [folder / inputs[i].below / (due[i].path.stem + suffix) for i in indices]
-        wishes.update(
-            zip(indices, map(Wish, sources, distinct_outputs(sources, plain)), strict=True)
-        )
-    placement = Placement(overwrite, [*(job.path for job in jobs), *others])
+        for index, name in zip(indices, distinct_outputs(sources, plain), strict=True):
+            wishes[index] = Wish(due[index].path, name, overwrite(due[index].path))
+    placement = Placement([*(job.path for job in jobs), *others])
     for index, slot in zip(wishes, placement.place(list(wishes.values())), strict=True):
         job = due[index]
         jobs[index] = (
@@ -67,7 +69,7 @@ def plan_pictures(
 
 
 def plan_sidecars(
-    inputs: Sequence[Input], folder: Path | None, editor: Editor, overwrite: bool
+    inputs: Sequence[Input], folder: Path | None, editor: Editor, overwrite: Remakes
 ) -> list[Job]:
     jobs = _without_repeats(plan_estimates(inputs))
     jobs = _only(jobs, RAW_SUFFIXES, "sidecars are for RAW files; correct it without --sidecar")
@@ -88,7 +90,7 @@ def plan_sidecars(
                 raise CccError(f"{output} is a folder")
             if file_id(output) in read:
                 raise CccError(f"its sidecar would replace the original {output}")
-            jobs[index] = placed(job, sidecar_slot(editor, job.path, output, overwrite))
+            jobs[index] = placed(job, sidecar_slot(editor, job.path, output, overwrite(job.path)))
         except CccError as error:
             jobs[index] = Refuse(job.path, str(error))
     return jobs

@@ -2,11 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
-from ..base.arrays import Array
 from ..base.errors import FileError
-from ..outputs.fingerprint import source_fingerprint
+from ..outputs.fingerprint import Identity
 from ..outputs.locks import claim
 from ..outputs.placement import confirm
 from ..outputs.slots import Opening, Slot
@@ -14,6 +12,7 @@ from ..outputs.unstamped import shows_another_scene
 from ..sidecars import editor_named
 from ..sidecars.slots import sidecar_slot
 from .describe import describe, planned_record, recall, stamp_for, with_notes
+from .fixes import changes_output
 from .job import Keep, Make, Measure, output_of, placed, unserved
 from .light import UnservedError, choose_light
 from .original import Original
@@ -21,9 +20,6 @@ from .record import Record
 from .settings import Settings
 from .task import Task
 from .write import write_output
-
-if TYPE_CHECKING:
-    from ..previews.preview import Preview
 
 _MOST_ATTEMPTS = 3
 
@@ -47,31 +43,26 @@ def _work(settings: Settings, task: Task) -> Record:
         choice = choose_light(settings, task, original)
     except UnservedError as error:
         return planned_record(unserved(job, str(error)), settings)
-    fingerprint = source_fingerprint(job.path)
-    record = describe(task, original.origin, choice, fingerprint)
+    record, identity = describe(task, original.origin, choice), Identity(job.path)
+    if settings.preview_side:
+        record = replace(record, fingerprint=identity.picture)
     if isinstance(job, Keep):
         record = recall(job, settings, record, original.origin)
     if settings.preview_side and record.illuminant is not None:
-        preview = _preview(settings, task, original, record.illuminant, settings.preview_side)
+        from .page_preview import preview_for_page
+
+        light, side = record.illuminant, settings.preview_side
+        preview = preview_for_page(settings, original.source, light, output_of(job), side)
         record = replace(record, preview=preview)
     if not isinstance(job, Make):
         return record
 
     def stamp(notes: Sequence[str]) -> bytes:
         options = settings.picture_options(job.slot.path)
-        return stamp_for(with_notes(record, notes), choice, fingerprint, options, task.balance_key)
+        return stamp_for(with_notes(record, notes), task, choice, identity, options)
 
     notes = write_output(settings, original, choice, job.slot, stamp)
     return with_notes(record, [*notes, *job.slot.notes])
-
-
-def _preview(
-    settings: Settings, task: Task, original: Original, light: Array, side: int
-) -> "Preview":
-    from ..previews.preview import make_preview
-
-    options = settings.render_for(output_of(task.job))
-    return make_preview(original.source.photo_at(side), light, options, side)
 
 
 def _without_false_claim(settings: Settings, task: Task) -> Task:
@@ -86,9 +77,15 @@ def _without_false_claim(settings: Settings, task: Task) -> Task:
 
 def _work_on_a_free_name(settings: Settings, task: Task, job: Make) -> Record:
     """A run on another machine can still take the name while this one is at work."""
-    attempts = 0
+    attempts, overwrite = (
+        0,
+        settings.overwrite or changes_output(lambda _: task.fix, job.path, task.earlier),
+    )
     while True:
-        task, attempts = replace(task, job=placed(job, _look_again(settings, job))), attempts + 1
+        task, attempts = (
+            replace(task, job=placed(job, _look_again(settings, job, overwrite))),
+            attempts + 1,
+        )
         if not task.needs_work(settings):
             return planned_record(task.job, settings)
         try:
@@ -98,8 +95,8 @@ def _work_on_a_free_name(settings: Settings, task: Task, job: Make) -> Record:
                 raise
 
 
-def _look_again(settings: Settings, job: Make) -> Slot:
+def _look_again(settings: Settings, job: Make, overwrite: bool) -> Slot:
     if settings.editor:
         editor = editor_named(settings.editor)
-        return sidecar_slot(editor, job.path, job.slot.path, settings.overwrite)
-    return confirm(job.path, source_fingerprint(job.path), job.slot, settings.overwrite)
+        return sidecar_slot(editor, job.path, job.slot.path, overwrite)
+    return confirm(Identity(job.path), job.slot, overwrite)

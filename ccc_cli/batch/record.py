@@ -23,12 +23,17 @@ class Record:
     tint: float | None = None
     confidence: float | None = None
     mixed_light: bool | None = None  # whether it seems to have two lights; None if not examined
+    light_from: str | None = None
+    chart: Array | None = None  # (4, 2): dark skin, bluish green, black and white, as fractions
     # For the summary.
+    is_left_alone: bool = False  # a finished picture whose color stays as it is
     is_routine: bool = False  # finished earlier, just as this run would have made it
     is_outdated: bool = False  # finished earlier, but differently
     # For reports.
     is_mapped: bool = False  # divided by a light for each pixel, of which this is the dominant
-    fingerprint: str | None = None  # of the source
+    fingerprint: str | None = None  # of the source's picture
+    fix: str | None = None  # how the light was set, if by hand
+    unfixed: Array | None = None  # the light before that, where it is known
     run: int | None = None  # of a series
     taken: float | None = None
     own_kelvin: float | None = None  # before the series was settled
@@ -48,4 +53,6 @@ class Record:
             "tint": None if self.tint is None else round(self.tint, 1) + 0.0,
             "confidence": None if self.confidence is None else round(self.confidence, 3),
             "mixed_light": self.mixed_light,
+            "light_from": self.light_from,
+            "chart": None if self.chart is None else self.chart.round(4).tolist(),
         }

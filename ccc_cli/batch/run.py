@@ -1,8 +1,8 @@
 """Run a batch: settle its series, share out the work, and yield the records in order."""
 
 import contextlib
-from collections.abc import Callable, Generator, Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Collection, Generator, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from ..base.errors import CccError
 from ..outputs.fingerprint import source_fingerprint
 from .describe import planned_record
 from .estimating import estimate_photo
+from .fixes import Fixes, no_fixes
 from .given import Given, Reference
 from .job import Job, Keep, Refuse, Work, output_of, unserved
 from .original import Original
@@ -27,20 +28,32 @@ Progress = Callable[[Iterable[Any], int, str], Iterable[Any]]
 _Step = Task | Job
 
 
+@dataclass(frozen=True)
+class Lights:
+    """What the user has said about the lights of a batch."""
+
+    fixes: Fixes = no_fixes
+    given: Callable[[Path], Given | None] | None = None
+    series: SeriesOptions | None = None
+
+
 def run_batch(
     jobs: Sequence[Job],
     settings: Settings,
+    lights: Lights,
     workers: int,
     progress: Progress,
-    series: SeriesOptions | None = None,
-    given: Callable[[Path], Given] | None = None,
+    only: Collection[Path] | None = None,
 ) -> Generator[Record]:
-    """Yield one record for each job, in order, as soon as it is done."""
-    if series:
-        steps = _series_steps(jobs, settings, series, workers, progress)
-    else:
-        steps = [_given_step(job, given, settings) for job in jobs]
-    steps = [_unless_known(step, settings) for step in steps]
+    """Yield one record for each job, in order, as soon as it is done.
+
+    With `only`, the other jobs count in their series and are not done.
+    """
+    steps = [_first_step(job, lights, settings) for job in jobs]
+    wanted = [index for index, job in enumerate(jobs) if only is None or job.path in only]
+    if lights.series:
+        steps = _with_series(steps, wanted, settings, lights.series, workers, progress)
+    steps = [_unless_known(step, settings) for step in map(steps.__getitem__, wanted)]
     tasks = [step for step in steps if isinstance(step, Task)]
     if any(task.needs_pixels(settings) for task in tasks):
         results = run_in_order(partial(process, settings), tasks, workers)
@@ -58,11 +71,9 @@ def run_batch(
             yield _failed(step.job, result, settings) if isinstance(result, Failure) else result
 
 
-def planned_records(
-    jobs: Sequence[Job], settings: Settings, given: Callable[[Path], Given] | None
-) -> list[Record]:
+def planned_records(jobs: Sequence[Job], settings: Settings, lights: Lights) -> list[Record]:
     """What can be said of each job without reading its picture."""
-    steps = (_given_step(job, given, settings) for job in jobs)
+    steps = (_first_step(job, lights, settings) for job in jobs)
     return [planned_record(s.job if isinstance(s, Task) else s, settings) for s in steps]
 
 
@@ -76,37 +87,45 @@ def _failed(job: Work, failure: Failure, settings: Settings) -> Record:
     return planned_record(outcome, settings)
 
 
-def _given_step(job: Job, given: Callable[[Path], Given] | None, settings: Settings) -> _Step:
+def _first_step(job: Job, lights: Lights, settings: Settings) -> _Step:
     if not isinstance(job, Work):
         return job
     try:
-        light = given(job.path) if given else None
+        fix = lights.fixes(job.path)
+        given = lights.given(job.path) if lights.given else None
     except CccError as error:
         if isinstance(job, Keep):  # it stays finished, with its own light
             return Task(job, job.slot.stamp.balance if job.slot.stamp else "")
         return unserved(job, str(error))
-    key = settings.balance_key(light.estimate if isinstance(light, Reference) else light)
-    return Task(job, key, light)
+    key = settings.balance_key(given.estimate if isinstance(given, Reference) else given)
+    return Task(job, key, given, fix=fix)
 
 
-def _series_steps(
-    jobs: Sequence[Job], settings: Settings, series: SeriesOptions, workers: int, progress: Progress
+def _with_series(
+    steps: list[_Step],
+    wanted: Sequence[int],
+    settings: Settings,
+    series: SeriesOptions,
+    workers: int,
+    progress: Progress,
 ) -> list[_Step]:
-    work = {index: job for index, job in enumerate(jobs) if isinstance(job, Work)}
-    prints = [_fingerprint(job.path) for job in work.values() if output_of(job)]
+    """Estimate every picture, and settle the lights together, unless no task will use them."""
+    tasks = {index: step for index, step in enumerate(steps) if isinstance(step, Task)}
+    prints = [_fingerprint(task.job.path) for task in tasks.values() if output_of(task.job)]
     key = settings.balance_key(series, sorted(prints))
-    tasks = {index: Task(job, key) for index, job in work.items()}
-    steps: list[_Step] = [tasks.get(index, job) for index, job in enumerate(jobs)]
-    if not any(task.needs_work(settings) for task in tasks.values()):
+    tasks = {index: replace(task, balance_key=key) for index, task in tasks.items()}
+    steps = [tasks.get(index, step) for index, step in enumerate(steps)]
+    due = (tasks[index] for index in wanted if index in tasks)
+    if not any(task.needs_work(settings) and not task.is_by_hand for task in due):
         return steps
     members: dict[int, Member] = {}
-    results = run_in_order(partial(_measure, settings), [j.path for j in work.values()], workers)
-    with contextlib.closing(results):
-        for index, result in zip(work, progress(results, len(work), "series"), strict=True):
-            if isinstance(result, Failure):
-                steps[index] = Refuse(work[index].path, result.cause)
-            else:
+    paths = [task.job.path for task in tasks.values()]
+    with contextlib.closing(run_in_order(partial(_measure, settings), paths, workers)) as results:
+        for index, result in zip(tasks, progress(results, len(tasks), "series"), strict=True):
+            if not isinstance(result, Failure):
                 members[index] = result
+            elif not tasks[index].is_by_hand:
+                steps[index] = Refuse(tasks[index].job.path, result.cause)
     for index, settled in zip(members, settle_runs(list(members.values()), series), strict=True):
         steps[index] = replace(tasks[index], settled=settled)
     return steps
@@ -114,7 +133,11 @@ def _series_steps(
 
 def _measure(settings: Settings, path: Path) -> Member:
     photo = Original(path, settings.read).source.photo
-    return Member(path, photo.origin, estimate_photo(settings.model, photo, settings.area))
+    return Member(
+        path,
+        photo.origin,
+        estimate_photo(settings.model, photo, settings.area, settings.neutralize),
+    )
 
 
 def _fingerprint(path: Path) -> str:

@@ -33,6 +33,10 @@ _ANOTHERS = (
 )
 
 
+class MissingEstimateError(CccError):
+    """The table has no row for a picture."""
+
+
 class SavedEstimates:
     def __init__(self, path: Path) -> None:
         self._table = read_records(path)
@@ -46,6 +50,15 @@ class SavedEstimates:
             self._by_folder[tuple(keys[:-1])].add(keys[-1])
         self._share_in = cache(self._count_share)
         self._rivals_of = cache(self._find_rivals)
+
+    def find_unless_new(self, picture: Path) -> SavedEstimate | None:
+        """None for a picture that was added since a review, which then gets its estimate."""
+        try:
+            return self.find(picture)
+        except MissingEstimateError:
+            if "review" not in self._table.columns:
+                raise
+        return None
 
     def find(self, picture: Path) -> SavedEstimate:
         """The record whose path ends most like the picture's, so that a shoot can be moved.
@@ -80,7 +93,7 @@ class SavedEstimates:
         if wanted[-1] not in self._by_name:
             is_garbled = self._table.notes and not picture.name.isascii()
             hint = "; it is not UTF-8, so save it as that" if is_garbled else ""
-            raise CccError(f"{self._table.path} has no estimate for it{hint}")
+            raise MissingEstimateError(f"{self._table.path} has no estimate for it{hint}")
         ranked = []
         for row, keys in self._by_name[wanted[-1]]:
             shared = common_ending(keys, wanted)

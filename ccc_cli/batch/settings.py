@@ -34,8 +34,10 @@ class Settings:
     area: Box | None = None
     render: RenderOptions | None = None
     mixed_light: bool = False
+    neutralize: bool = False
     editor: str | None = None
     overwrite: bool = False
+    keep_date: bool = False
     preview_side: int | None = None  # for the report
 
     def render_for(self, output: Path | None) -> RenderOptions | None:
@@ -64,7 +66,9 @@ class Settings:
 
     def balance_key(self, *more: object) -> str:
         """Equal for two runs that are sure to give one source the same light."""
-        return digest([self.model_fingerprint, self.read, self.taste, self.area, *more])
+        return digest(
+            [self.model_fingerprint, self.read, self.taste, self.area, self.neutralize, *more]
+        )
 
 
 def digest(value: object) -> str:

@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass
 
-from .given import Given
-from .job import Keep, Work
+from ..files.tables.saved_records import SavedEstimate
+from ..outputs.stamp import Stamp
+from .fixes import Drop, Fix
+from .given import Given, Reference
+from .job import Keep, Measure, Work
 from .series import Settled
-from .settings import Settings
+from .settings import Settings, digest
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,13 +17,42 @@ class Task:
     balance_key: str
     given: Given | None = None
     settled: Settled | None = None  # by a first pass over the whole batch
+    fix: Fix | Drop | None = None
+
+    @property
+    def earlier(self) -> Stamp | None:
+        """The stamp of the source's latest output."""
+        return None if isinstance(self.job, Measure) else self.job.slot.stamp
+
+    @property
+    def given_key(self) -> str | None:
+        """Tells one given light from another. A row that nobody reviewed gives nothing new."""
+        given = self.given.estimate.illuminant if isinstance(self.given, Reference) else self.given
+        is_untouched = isinstance(given, SavedEstimate) and given.review == ""
+        return None if given is None or is_untouched else digest(given)
+
+    @property
+    def standing_fix(self) -> Stamp | None:
+        """An earlier fix holds, even against the given light that it once overruled."""
+        earlier = self.earlier
+        if self.fix or earlier is None or not earlier.is_by_hand:
+            return None
+        return earlier if self.given_key in (None, earlier.given) else None
+
+    @property
+    def is_by_hand(self) -> bool:
+        return isinstance(self.fix, Fix) or self.standing_fix is not None
 
     def needs_work(self, settings: Settings) -> bool:
         """False where the stamp of a finished output has the whole record."""
         if not isinstance(self.job, Keep) or settings.preview_side is not None:
             return True
         stamp = self.job.slot.stamp
-        return not (stamp and stamp.facts and stamp.balance == self.balance_key)
+        if not (stamp and stamp.facts):
+            return True
+        if stamp.is_by_hand and stamp.light_from:
+            return self.standing_fix is None
+        return stamp.balance != self.balance_key
 
     def needs_pixels(self, settings: Settings) -> bool:
         is_rendered = settings.render is not None and not isinstance(self.job, Keep)

@@ -34,7 +34,10 @@ def adjust(estimate: Finding, origin: Origin, taste: Taste) -> Finding:
         low = f"confidence {confidence:.2f} is below {taste.min_confidence:g}"
         if (as_shot := origin.as_shot_light) is not None:
             return replace(
-                estimate, illuminant=as_shot, notes=(f"{low}: used the as-shot balance",)
+                estimate,
+                illuminant=as_shot,
+                notes=(f"{low}: used the as-shot balance",),
+                light_from="camera",
             )
         notes.append(f"{low}, but it has no as-shot balance: kept the weak estimate")
     elif confidence < WEAK:

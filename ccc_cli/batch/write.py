@@ -34,7 +34,8 @@ def write_output(
             lambda n: stamp(n).decode(),
         )
     # A picture can be made again, and waiting for the disk would slow the batch.
-    with whole_file(slot.path, overwrite=slot.replaces, sync=False) as stream:
+    dated_as = original.path if settings.keep_date else None
+    with whole_file(slot.path, overwrite=slot.replaces, sync=False, dated_as=dated_as) as stream:
         if options := settings.render_for(slot.path):
             return _write_rendered(stream, original, choice, options, stamp)
         from ..files.dng_copy import write_dng_copy

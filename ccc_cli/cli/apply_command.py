@@ -10,9 +10,28 @@ from .options import is_given
 
 # Saved lights have the choice of balance in them already.
 _LEFT_OUT = {
-    *("model", "area", "min_confidence", "strength", "warmth", "series", "gap", "window"),
+    *(
+        "model",
+        "neutralize",
+        "area",
+        "min_confidence",
+        "strength",
+        "warmth",
+        "series",
+        "gap",
+        "window",
+    ),
     *("reference", "card", "estimates", "illuminant", "mixed_light"),
-    *("paths", "files_from", "output_format", "report", "overwrite"),
+    *(
+        "paths",
+        "files_from",
+        "output_format",
+        "report",
+        "overwrite",
+        "review",
+        "fixes",
+        "drop_fixes",
+    ),
 }
 
 

@@ -88,6 +88,11 @@ balance_options = section(
     "Balance",
     options.model,
     click.option(
+        "--neutralize",
+        is_flag=True,
+        help="These are wrong: remove any cast, whatever the camera says.",
+    ),
+    click.option(
         "--area",
         callback=_parsed(_box),
         metavar="L,T,R,B",

@@ -11,12 +11,14 @@ from typing import BinaryIO
 import click
 
 from ..base.errors import FileError
-from ..batch.given import Given, read_reference
+from ..batch.batch import Batch
+from ..batch.fixes import Drop, Fixes, saved_fixes, typed_fixes
+from ..batch.given import read_reference
 from ..batch.inputs import Input, find_inputs
 from ..batch.job import Job
-from ..batch.plan import check_folders
-from ..batch.resources import default_jobs
-from ..batch.run import planned_records, run_batch
+from ..batch.plan import Remakes, check_folders
+from ..batch.record import Record
+from ..batch.run import Lights, planned_records
 from ..batch.saved_estimates import SavedEstimates
 from ..batch.series import SeriesOptions
 from ..batch.settings import Settings
@@ -28,11 +30,11 @@ from ..files.models.model_file import load_model, model_path
 from ..files.photo import WORKING_SIDE, ReadOptions
 from ..files.rendering import RenderOptions
 from ..files.tables.path_list import read_path_list
+from ..files.tables.saved_records import SavedEstimate
 from ..outputs.fingerprint import source_fingerprint
 from ..outputs.safe_write import check_writable
 from ..outputs.single import refuse_to_replace
 from . import options
-from .apply_command import apply_command
 from .messages import progress, say
 from .print_records import RecordPrinter
 
@@ -40,7 +42,7 @@ _MOST_AREA_ZOOM = 4
 
 
 @dataclass(frozen=True)
-class Batch:
+class BatchOptions:
     """The shared options' values."""
 
     paths: tuple[Path, ...]
@@ -52,6 +54,7 @@ class Batch:
     tone_curve: str
     matrix: GivenMatrices | None
     model: Path | None
+    neutralize: bool
     area: Box | None
     min_confidence: float
     strength: float
@@ -62,7 +65,7 @@ class Batch:
     reference: Path | None
     card: Box | None
     estimates: Path | None
-    illuminant: Given | None
+    illuminant: Finding | SavedEstimate | None
     output_format: str
     report: Path | None
     jobs: int | None
@@ -73,6 +76,7 @@ class Batch:
         options.exclusive("series", "reference", "estimates", "illuminant")
         for given in ("card", "estimates", "illuminant"):
             options.exclusive("area", given)
+            options.exclusive("neutralize", given)
         options.needs({"card": "reference", "gap": "series", "window": "series"})
         options.check_levels(self.black_level, self.white_level)
 
@@ -118,49 +122,76 @@ class Batch:
             read=read.for_size(max(model.size, round(zoom * WORKING_SIDE))),
             taste=Taste(self.min_confidence, self.strength, self.warmth),
             area=self.area,
+            neutralize=self.neutralize,
             render=render,
             editor=editor,
             overwrite=overwrite,
         )
 
+    def batch(
+        self,
+        planner: Callable[[Remakes], list[Job]],
+        settings: Settings,
+        fixes: Path | None = None,
+        drop_fixes: bool = False,
+        dry_run: bool = False,
+    ) -> Batch:
+        lights = self._given_lights(settings, dry_run)
+        if self.series:
+            lights = replace(lights, series=SeriesOptions(self.series, self.gap, self.window))
+        if fixes:
+            first = saved_fixes(SavedEstimates(fixes), is_final=True)
+            lights = replace(lights, fixes=_either(first, lights.fixes))
+        if drop_fixes:
+            lights = replace(lights, fixes=_either(lights.fixes, lambda _: Drop()))
+        return Batch(planner, settings, lights, self.jobs)
+
+    def _given_lights(self, settings: Settings, dry_run: bool) -> Lights:
+        if self.estimates:
+            saved = SavedEstimates(self.estimates)
+            return Lights(saved_fixes(saved, is_final=False), saved.find_unless_new)
+        if (light := self.illuminant) is not None:
+            return Lights(typed_fixes(light, set(self._all_paths)), lambda _: light)
+        if self.reference and not os.path.isfile(self.reference):
+            raise FileError(self.reference, "no such file")
+        if self.reference and not dry_run:
+            reference = read_reference(self.reference, self.card, settings)
+            return Lights(given=lambda _: reference)
+        return Lights()
+
     def run(
-        self, jobs: list[Job], settings: Settings, with_output: bool, dry_run: bool = False
-    ) -> int:
-        """Do the jobs, print their records, and return the exit status."""
+        self, batch: Batch, with_output: bool, dry_run: bool = False, keeps_records: bool = False
+    ) -> tuple[int, list[Record]]:
+        """Do the jobs and print their records. Returns the exit status, and the records if kept."""
+        jobs = batch.plan()
         self._check(jobs)
-        saved = SavedEstimates(self.estimates).find if self.estimates else None
         printer = RecordPrinter(self.output_format, with_output, jobs)
         if dry_run:
-            for record in planned_records(jobs, settings, saved):
+            for record in planned_records(jobs, batch.settings, batch.lights):
                 printer.print(record)
             say("dry run: no picture was read, and nothing was written")
-            return printer.finish()
-        given = saved or self._one_light(settings)
+            return printer.finish(), []
         if self.report:
             from ..previews.preview import preview_side
 
-            settings = replace(settings, preview_side=preview_side(len(jobs)))
-        series = SeriesOptions(self.series, self.gap, self.window) if self.series else None
-        workers = self.jobs or default_jobs([job.path for job in jobs])
+            settings = replace(batch.settings, preview_side=preview_side(len(jobs)))
+            batch = replace(batch, settings=settings)
         kept = []
         cameras = set()
-        with contextlib.closing(
-            run_batch(jobs, settings, workers, progress, series, given)
-        ) as records:
+        with contextlib.closing(batch.run(jobs, progress)) as records:
             for record in records:
                 printer.print(record)
                 cameras.add(record.camera if record.status == "ok" else None)
-                if self.report:
+                if self.report or keeps_records:
                     kept.append(record)
         status = printer.finish()
         if isinstance(self.illuminant, Finding) and len(cameras - {None}) > 1:
             say("warning: one r,g,b was used for several cameras, whose RGB differs; give kelvin")
         if self.report:
-            from ..review.write import write_review_page
+            from .review_report import write_report
 
-            command = apply_command(self._all_paths)
-            write_review_page(self.report, kept, command, is_series=series is not None)
-        return status
+            write_report(self.report, kept, self._all_paths, batch)
+        return status, kept
 
     def _check(self, jobs: list[Job]) -> None:
         """What is bound to fail does so once, before the batch."""
@@ -168,13 +199,7 @@ class Batch:
             refuse_to_replace(self.report, [*(job.path for job in jobs), *self.other_inputs])
             check_writable(self.report)
         check_folders(jobs)
-        if self.reference and not os.path.isfile(self.reference):
-            raise FileError(self.reference, "no such file")
 
-    def _one_light(self, settings: Settings) -> Callable[[Path], Given] | None:
-        light = self.illuminant
-        if self.reference:
-            light = read_reference(
-                self.reference, self.card, settings.model, settings.read, self.area
-            )
-        return None if light is None else lambda _: light
+
+def _either(first: Fixes, second: Fixes) -> Fixes:
+    return lambda path: first(path) or second(path)

@@ -1,6 +1,7 @@
 """ccc correct"""
 
 from dataclasses import fields, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,12 @@ _output_options = section(
         help="No pictures: a sidecar for rawtherapee, darktable or lightroom.",
     ),
     click.option("--overwrite", is_flag=True, help="Make ccc's own earlier outputs again."),
+    click.option(
+        "--review", is_flag=True, help="Then open the browser, to check and fix the results."
+    ),
+    click.option("--fixes", type=PATH, metavar="FILE", help="Apply what a review page saved."),
+    click.option("--drop-fixes", is_flag=True, help="Forget the lights that were set by hand."),
+    click.option("--keep-date", is_flag=True, help="Give each picture its source's file date."),
     click.option("--dry-run", is_flag=True, help="Show the plan and write nothing."),
 )
 _picture_options = section(
@@ -92,6 +99,10 @@ def correct(
     output: Path | None,
     sidecar: str | None,
     overwrite: bool,
+    review: bool,
+    fixes: Path | None,
+    drop_fixes: bool,
+    keep_date: bool,
     dry_run: bool,
     mixed_light: bool,
     **values: Any,
@@ -108,31 +119,40 @@ def correct(
     from ..batch import plan
     from ..files.rendering import RenderOptions
     from ..sidecars import editor_named
-    from .batch_run import Batch
+    from .batch_run import BatchOptions
 
     picture = {each.name: values.pop(each.name) for each in fields(RenderOptions)}
     file_type = _SPELLINGS.get(picture["file_type"], picture["file_type"])
     for name in picture:
         exclusive("sidecar", name)
     del picture["file_type"]  # each output's name gives it
-    render, batch = RenderOptions(**picture), Batch(**values)
+    render, given = RenderOptions(**picture), BatchOptions(**values)
+    exclusive("sidecar", "keep_date")
+    exclusive("review", "dry_run")
+    exclusive("fixes", "drop_fixes")
     _check_picture_options(file_type, render.space, render.exact, list(picture))
     _check_output(output)
     if mixed_light:
         _check_mixed_light(file_type)
     if sidecar:
-        settings = batch.settings(editor=sidecar, overwrite=overwrite)
-        jobs = plan.plan_sidecars(batch.inputs(output), output, editor_named(sidecar), overwrite)
+        settings = given.settings(editor=sidecar, overwrite=overwrite)
+        planner = partial(plan.plan_sidecars, given.inputs(output), output, editor_named(sidecar))
     elif output:
-        settings = batch.settings(None if file_type == "dng" else render, overwrite=overwrite)
-        settings = replace(settings, mixed_light=mixed_light)
-        file_type = "tiff" if render.exact else file_type
-        jobs = plan.plan_pictures(
-            batch.inputs(output), output, file_type, overwrite, batch.other_inputs
+        settings = given.settings(None if file_type == "dng" else render, overwrite=overwrite)
+        settings = replace(settings, mixed_light=mixed_light, keep_date=keep_date)
+        file_type, others = "tiff" if render.exact else file_type, given.other_inputs
+        planner = partial(
+            plan.plan_pictures, given.inputs(output), output, file_type, others=others
         )
     else:
         raise click.UsageError("Give -o DIR, or --sidecar EDITOR.")
-    return batch.run(jobs, settings, with_output=True, dry_run=dry_run)
+    batch = given.batch(planner, settings, fixes, drop_fixes, dry_run)
+    status, records = given.run(batch, with_output=True, dry_run=dry_run, keeps_records=review)
+    if review:
+        from .review_run import review_batch
+
+        return review_batch(batch, records, given.model) or status
+    return status
 
 
 def _check_mixed_light(file_type: str | None) -> None:

@@ -24,7 +24,8 @@ def predict(**values: Any) -> int:
       ccc predict photos --series runs --report sheet.html
     """
     from ..batch.plan import plan_estimates
-    from .batch_run import Batch
+    from .batch_run import BatchOptions
 
-    batch = Batch(**values)
-    return batch.run(plan_estimates(batch.inputs()), batch.settings(), with_output=False)
+    given = BatchOptions(**values)
+    jobs = plan_estimates(given.inputs())
+    return given.run(given.batch(lambda _: jobs, given.settings()), with_output=False)[0]

@@ -71,6 +71,8 @@ def _flatten(values: dict[str, Any]) -> dict[str, Any]:
         if key in _TRIPLES:
             names = (f"{_TRIPLES[key]}_{channel}" for channel in "rgb")
             flat.update(zip(names, value or [None] * 3, strict=True))
+        elif key == "chart" and value:
+            flat[key] = json.dumps(value)
         else:
             flat[key] = value
     return flat

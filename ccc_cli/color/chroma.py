@@ -35,3 +35,8 @@ def angular_error(first: ArrayLike, second: ArrayLike) -> Array:
     half = np.arctan2(np.linalg.norm(a - b, axis=-1), np.linalg.norm(a + b, axis=-1))
     degrees: Array = np.degrees(2 * half)
     return degrees
+
+
+def is_white(light: Array) -> bool:
+    """Whether dividing by a light, or by a map of it, changes no color."""
+    return bool(np.ptp(light) <= 1e-6 * light.max())

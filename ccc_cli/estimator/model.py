@@ -25,6 +25,7 @@ class Finding:
     illuminant: Array  # (3,), unit norm, in the picture's own RGB
     confidence: float
     notes: tuple[str, ...] = ()
+    light_from: str = field(default="estimate", kw_only=True)  # as in the record
 
 
 @dataclass(frozen=True, eq=False, repr=False)

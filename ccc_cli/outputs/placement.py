@@ -9,11 +9,13 @@ from functools import cache
 from itertools import chain
 from pathlib import Path
 
+from ..files.kinds import OUTPUT_SUFFIXES
 from ..files.tables.text import name_key
-from .fingerprint import file_id, source_fingerprint
+from .fingerprint import Identity, file_id
 from .naming import families_of, spare_stems, stems_by_path, tagged_stem
 from .occupant import Occupant, State, occupant_of
-from .slots import Finished, Opening, Slot
+from .slots import RETAGGED, Finished, Opening, Slot
+from .stamp import Stamp
 from .unstamped import tags_agree
 
 _EDITED = "the output exists, and was edited since ccc wrote it"
@@ -32,17 +34,17 @@ class Wish:
 
     source: Path
     name: Path
+    overwrite: bool  # whether its own finished picture is to be made again
 
 
 class Placement:
     """A view of the output folders, taken once. `spared` are files that the command reads."""
 
-    def __init__(self, overwrite: bool, spared: Iterable[Path] = ()) -> None:
-        self._overwrite = overwrite
+    def __init__(self, spared: Iterable[Path] = ()) -> None:
         self._spared = {file_id(path) for path in spared} - {None}
         self._given: set[str] = set()
         self._families = cache(_families_in)
-        self._fingerprint = cache(source_fingerprint)
+        self._identity = cache(Identity)
         self._occupant = cache(self._inspect)
 
     def place(self, wishes: Sequence[Wish]) -> list[Slot | OSError]:
@@ -71,19 +73,34 @@ class Placement:
             for index, wish in enumerate(wishes):
                 try:
                     if index not in placed and (slot := claim(wish)):
-                        placed[index] = slot
+                        placed[index] = self._with_history(wish, slot)
                 except OSError as error:
                     placed[index] = error
         return [placed[index] for index in range(len(wishes))]
+
+    def _with_history(self, wish: Wish, slot: Slot) -> Slot:
+        """A new picture inherits from an edited one, and from one of another type."""
+        if isinstance(slot, Finished) or slot.stamp:
+            return slot
+        for suffixes in ([wish.name.suffix], [*OUTPUT_SUFFIXES.values(), ".dng"]):
+            stamps: dict[Path, Stamp] = {
+                path: occupant.stamp
+                for suffix in suffixes
+                for path, occupant in self._relatives(wish, suffix)
+                if occupant.stamp and occupant.stamp.is_of(self._identity(wish.source))
+            }
+            if stamps:
+                return replace(slot, stamp=stamps[max(stamps, key=os.path.getctime)])
+        return slot
 
     def _inspect(self, path: Path, copy_of: Path | None = None) -> Occupant | None:
         if file_id(path) in self._spared:
             return Occupant(State.FOREIGN)
         return occupant_of(path, copy_of)
 
-    def _relatives(self, wish: Wish) -> Iterator[tuple[Path, Occupant]]:
+    def _relatives(self, wish: Wish, suffix: str = "") -> Iterator[tuple[Path, Occupant]]:
         """The files whose names could be this source's."""
-        families, suffix = self._families(wish.name.parent), wish.name.suffix
+        families, suffix = self._families(wish.name.parent), suffix or wish.name.suffix
         for stem in (wish.source.stem, tagged_stem(wish.source)):
             for path in families.get(name_key(stem + suffix), ()):
                 if occupant := self._occupant(path, wish.source if suffix == ".dng" else None):
@@ -95,7 +112,7 @@ class Placement:
             path: states.index(occupant.state)
             for path, occupant in self._relatives(wish)
             if occupant.state in states
-            and _is_own(occupant, self._fingerprint(wish.source), self._overwrite)
+            and _is_own(occupant, self._identity(wish.source), wish.overwrite)
         }
         return sorted(own, key=own.__getitem__)
 
@@ -108,7 +125,7 @@ class Placement:
         }
         if not found:
             return []
-        spare = next(spare_stems(wish.source, self._fingerprint(wish.source)))
+        spare = next(spare_stems(wish.source, self._identity(wish.source).file))
         stems = dict.fromkeys([spare, wish.name.stem, *stems_by_path(wish.source)])
         return [
             path
@@ -120,7 +137,8 @@ class Placement:
         path = next((path for path in paths if self._reserve(path)), None)
         if path is None:
             return None
-        return _own_slot(path, dict(self._relatives(wish))[path], self._overwrite)
+        occupant = dict(self._relatives(wish))[path]
+        return _own_slot(Opening(path), occupant, self._identity(wish.source), wish.overwrite)
 
     def _free_name(self, wish: Wish) -> Slot | None:
         is_free = not self._holder(wish.name) and self._reserve(wish.name)
@@ -129,7 +147,7 @@ class Placement:
     def _spare_name(self, wish: Wish) -> Slot:
         holder = self._holder(wish.name)
         occupant = self._occupant(holder) if holder else None
-        stems = spare_stems(wish.source, self._fingerprint(wish.source))
+        stems = spare_stems(wish.source, self._identity(wish.source).file)
         if occupant and occupant.state is State.FOREIGN:
             stems = chain([tagged_stem(wish.source)], stems)
         paths = map(wish.name.with_stem, stems)
@@ -149,34 +167,36 @@ class Placement:
         return is_free
 
 
-def confirm(source: Path, fingerprint: str, slot: Opening, overwrite: bool) -> Slot:
+def confirm(source: Identity, slot: Opening, overwrite: bool) -> Slot:
     """Look again just before writing: another run may have used the name since it was planned."""
-    copy_of = source if slot.path.suffix == ".dng" else None
-    spares = map(slot.path.with_stem, spare_stems(source, fingerprint))
+    copy_of = source.path if slot.path.suffix == ".dng" else None
+    spares = map(slot.path.with_stem, spare_stems(source.path, source.file))
     while occupant := occupant_of(slot.path, copy_of):
         if occupant.stamp:
-            is_own = _is_own(occupant, fingerprint, overwrite)
+            is_own = _is_own(occupant, source, overwrite)
         else:
             is_own = occupant.state in (State.BROKEN, State.WHOLE if slot.is_presumed else None)
         if is_own:
-            return _own_slot(slot.path, occupant, overwrite, slot.notes)
-        slot = _renamed(next(spares), slot.path, occupant)
+            return _own_slot(slot, occupant, source, overwrite)
+        slot = replace(_renamed(next(spares), slot.path, occupant), stamp=slot.stamp)
     return replace(slot, replaces=False)
 
 
-def _is_own(occupant: Occupant, fingerprint: str, overwrite: bool) -> bool:
+def _is_own(occupant: Occupant, source: Identity, overwrite: bool) -> bool:
     """An output that was edited counts only if nothing is to be replaced."""
-    is_from_source = occupant.stamp is not None and occupant.stamp.source == fingerprint
+    is_from_source = occupant.stamp is not None and occupant.stamp.is_of(source)
     return is_from_source and not (overwrite and occupant.state is State.EDITED)
 
 
-def _own_slot(path: Path, occupant: Occupant, overwrite: bool, notes: tuple[str, ...] = ()) -> Slot:
-    is_presumed = occupant == Occupant(State.WHOLE)
+def _own_slot(slot: Opening, occupant: Occupant, source: Identity, overwrite: bool) -> Slot:
+    stamp, is_presumed = occupant.stamp, occupant == Occupant(State.WHOLE)
     if overwrite or occupant.state is State.BROKEN:
-        return Opening(path, True, is_presumed, notes)
-    stamp, is_edited = occupant.stamp, occupant.state is State.EDITED
-    remark = _EDITED if is_edited else None if stamp else _UNSTAMPED
-    return Finished(path, stamp, remark, is_presumed)
+        return replace(slot, replaces=True, is_presumed=is_presumed, stamp=stamp or slot.stamp)
+    if occupant.state is State.EDITED:
+        return Finished(slot.path, stamp, _EDITED)
+    if stamp is None:
+        return Finished(slot.path, None, _UNSTAMPED, is_presumed)
+    return Finished(slot.path, stamp, None if stamp.source == source.file else RETAGGED)
 
 
 def _renamed(path: Path, taken: Path, occupant: Occupant | None) -> Opening:

@@ -16,11 +16,13 @@ _OPEN_FILES = "/proc/self/fd"
 
 
 @contextlib.contextmanager
-def whole_file(path: Path, *, overwrite: bool = True, sync: bool = True) -> Iterator[BinaryIO]:
+def whole_file(
+    path: Path, *, overwrite: bool = True, sync: bool = True, dated_as: Path | None = None
+) -> Iterator[BinaryIO]:
     """Yield a stream whose content takes the name `path` once the block ends without error.
 
     A link at `path` is replaced, never written through. `sync` waits for the disk, so that the
-    file survives a power cut too.
+    file survives a power cut too. `dated_as` is a file whose dates it takes.
     """
     staged = path.parent / f".ccc-{secrets.token_hex(6)}.part"
     try:
@@ -35,6 +37,9 @@ def whole_file(path: Path, *, overwrite: bool = True, sync: bool = True) -> Iter
             if unnamed is not None:
                 # Only with a directory argument does Python ask the kernel to follow the link.
                 os.link(f"{_OPEN_FILES}/{unnamed}", staged, src_dir_fd=unnamed)
+        if dated_as:
+            status = dated_as.stat()
+            os.utime(staged, ns=(status.st_atime_ns, status.st_mtime_ns))
         _publish(staged, path, overwrite)
     except OSError as error:
         raise FileError(path, f"cannot write {path}: {cause_of(error)}") from error

@@ -14,6 +14,7 @@ class Opening:
     replaces: bool = False  # whether an earlier output has to give way
     is_presumed: bool = False  # whether that has no stamp, and is the source's by name and tags
     notes: tuple[str, ...] = ()
+    stamp: Stamp | None = None  # of the source's latest output, here or under a related name
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,4 +31,5 @@ class Finished:
         return self.remark or "the output exists"
 
 
+RETAGGED = "its source's tags have changed since it was made; --overwrite brings them over"
 Slot = Opening | Finished

@@ -12,7 +12,7 @@ import zlib
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any, BinaryIO
 
-from .fingerprint import DIGITS, content_digest
+from .fingerprint import DIGITS, Identity, content_digest
 
 MARK = b"ccc-stamp"
 # Every writer puts the stamp this close to one end of the file.
@@ -43,6 +43,23 @@ class Stamp:
     confidence: float
     mixed_light: bool | None = None
     facts: Facts | None = None  # left out with the metadata, and where there is no room
+    # Release 1.1 wrote none of the following.
+    picture: str | None = None  # the source's fingerprint without its tags
+    light_from: str | None = None
+    chart: list[list[float]] | None = None
+    given: str | None = None  # a digest of the light that the command gave for the batch
+    fix: str | None = None  # how the light was set, if by hand
+    unfixed: tuple[float, ...] | None = None  # the light before that
+
+    @property
+    def is_by_hand(self) -> bool:
+        """Release 1.1 did not say, but gave full confidence only to a light from the user."""
+        return self.light_from == "hand" if self.light_from else self.confidence == 1
+
+    def is_of(self, source: Identity) -> bool:
+        return self.source == source.file or (
+            self.picture is not None and self.picture == source.picture
+        )
 
     def encode(self) -> bytes:
         """With a blank seal."""
@@ -78,14 +95,31 @@ def find_stamp(data: bytes, offset: int = 0) -> FoundStamp | None:
 
 def _parse(values: Any) -> Stamp:
     """Keys that a later release adds are passed over."""
-    light = tuple(map(float, values["light"]))
-    if len(light) != 3 or not all(0 < each <= 1 for each in light):
-        raise ValueError("not a light")
+    light, unfixed, chart = _light(values["light"]), values.get("unfixed"), values.get("chart")
     stored = values["facts"]
     facts = Facts(*(stored[each.name] for each in fields(Facts))) if stored else None
     source, options, balance = values["source"], dict(values["options"]), values["balance"]
     confidence = float(values["confidence"])
-    return Stamp(source, options, balance, light, confidence, values["mixed_light"], facts)
+    return replace(
+        Stamp(source, options, balance, light, confidence, values["mixed_light"], facts),
+        picture=_text(values.get("picture")),
+        light_from=_text(values.get("light_from")),
+        chart=[[float(x), float(y)] for x, y in chart] if chart else None,
+        given=_text(values.get("given")),
+        fix=_text(values.get("fix")),
+        unfixed=_light(unfixed) if unfixed else None,
+    )
+
+
+def _text(value: object) -> str | None:
+    return value if isinstance(value, str) else None
+
+
+def _light(values: Any) -> tuple[float, ...]:
+    light = tuple(map(float, values))
+    if len(light) != 3 or not all(0 < each <= 1 for each in light):
+        raise ValueError("not a light")
+    return light
 
 
 def read_ends(stream: BinaryIO, with_tail: bool = True) -> list[tuple[bytes, int]]:

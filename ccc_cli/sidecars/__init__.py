@@ -14,6 +14,7 @@ from ..base.errors import CccError
 from ..files.origin import Origin
 from ..outputs.fingerprint import source_fingerprint
 from ..outputs.safe_write import whole_file
+from ..outputs.stamp import Stamp
 from .editor import Editor
 from .mark import Mark
 from .merging import Merged, lacks_edits, merge
@@ -38,6 +39,7 @@ class Standing:
     stamp: str | None = None  # as given to `write_sidecar`, while its balance is unchanged
     behind: bool = False  # it lacks edits that the sidecar beside the RAW has
     replaced: bool = False  # it lies beside the RAW, but was made for other content of that name
+    latest: Stamp | None = None  # what ccc last wrote there for this RAW, even if changed since
 
 
 def editor_named(name: str) -> Editor:
@@ -62,9 +64,10 @@ def inspect_sidecar(editor: Editor, raw: Path, path: Path) -> Standing:
     with contextlib.suppress(CccError, OSError):
         beside = _beside(editor, raw, path)
         behind = beside is not None and lacks_edits(editor, own, beside)
-    if owner == "this" and mark and editor.parse(own.content).balance() == mark.settings:
-        return Standing(owner, mark.stamp, behind)
-    return Standing(owner, None, behind, replaced=owner == "unknown" and mark is not None)
+    if owner == "this" and mark:
+        is_as_written = editor.parse(own.content).balance() == mark.settings
+        return Standing(owner, mark.stamp if is_as_written else None, behind, latest=mark.stamped)
+    return Standing(owner, behind=behind, replaced=owner == "unknown" and mark is not None)
 
 
 def write_sidecar(

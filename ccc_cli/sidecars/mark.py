@@ -5,6 +5,9 @@ import json
 import zlib
 from dataclasses import astuple, dataclass
 
+from ..outputs.fingerprint import Identity
+from ..outputs.stamp import Stamp, find_stamp
+
 _VERSION = "1"
 _MAX_BYTES = 2**20
 
@@ -15,6 +18,15 @@ class Mark:
     settings: dict[str, str]  # the white balance as written
     stamp: str | None  # the caller's text
     base: list[str]  # a digest of each part of the sidecar beside the RAW, as it was then
+
+    @property
+    def stamped(self) -> Stamp | None:
+        found = find_stamp(self.stamp.encode()) if self.stamp else None
+        return found.stamp if found else None
+
+    def is_of(self, raw: Identity) -> bool:
+        stamp = self.stamped
+        return self.source == raw.file or (stamp is not None and stamp.is_of(raw))
 
     def to_text(self) -> str:
         # Editors copy a sidecar's XMP into their exports. Packed, a stamp is not found in those.

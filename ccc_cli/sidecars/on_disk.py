@@ -7,7 +7,7 @@ from typing import Literal
 
 from ..base.errors import CccError, cause_of
 from ..files.kinds import RAW_SUFFIXES
-from ..outputs.fingerprint import source_fingerprint
+from ..outputs.fingerprint import Identity
 from .editor import Editor
 from .mark import Mark
 
@@ -57,15 +57,22 @@ def is_beside(raw: Path, path: Path) -> bool:
 
 def owner_of(editor: Editor, raw: Path, path: Path, mark: Mark | None) -> Owner:
     """Whose the sidecar at `path` is, or would be to the editor."""
-    source, beside = source_fingerprint(raw), is_beside(raw, path)
-    rivals = {source_fingerprint(each): each for each in _claimants(editor, raw, path)}
-    rivals.pop(source, None)
+    source, beside = Identity(raw), is_beside(raw, path)
+    rivals = [
+        each
+        for each in map(Identity, _claimants(editor, raw, path))
+        # A DNG may hold the very data of the RAW that it was converted from.
+        if each.file != source.file
+        and (each.path.suffix != raw.suffix or each.picture != source.picture)
+    ]
     if rivals and not beside:
         return "other"
-    if mark and mark.source == source:
+    if mark and any(mark.source == each.file for each in rivals):
+        return "other"
+    if mark and mark.is_of(source):
         return "this"
-    # Beside a RAW, a mark may be out of date: geotagging, for one, changes the fingerprint.
-    if mark and (not beside or mark.source in rivals):
+    # Beside a RAW, a mark may be out of date: the file may have been replaced.
+    if mark and (not beside or any(map(mark.is_of, rivals))):
         return "other"
     # Lightroom names the sidecars of a.dng and a.nef alike, and reads only the second.
     is_ignored = rivals and raw.suffix.lower() == ".dng" and os.path.lexists(path)

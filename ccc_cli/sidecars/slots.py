@@ -5,7 +5,6 @@ from pathlib import Path
 
 from ..base.errors import CccError
 from ..outputs.slots import Finished, Opening, Slot
-from ..outputs.stamp import find_stamp
 from . import Editor, belongs_to_another, inspect_sidecar
 
 _SIDECAR_EXISTS = "a sidecar exists; --overwrite changes only its white balance"
@@ -21,7 +20,7 @@ def sidecar_slot(editor: Editor, raw: Path, path: Path, overwrite: bool) -> Slot
     if not os.path.lexists(path):
         return Opening(path)
     if overwrite or (os.path.isfile(path) and not os.path.getsize(path)):
-        return Opening(path, replaces=True)
-    found = find_stamp(standing.stamp.encode()) if standing.stamp else None
-    remark = None if found else _REPLACED if standing.replaced else _SIDECAR_EXISTS
-    return Finished(path, found.stamp if found else None, _BEHIND if standing.behind else remark)
+        return Opening(path, replaces=True, stamp=standing.latest)
+    stamp = standing.latest if standing.stamp else None
+    remark = None if stamp else _REPLACED if standing.replaced else _SIDECAR_EXISTS
+    return Finished(path, stamp, _BEHIND if standing.behind else remark)

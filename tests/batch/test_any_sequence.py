@@ -1,4 +1,4 @@
-"""Random sequences of commands, additions, moves and edits lose nothing and mix nothing up."""
+"""Random commands, additions, moves, fixes and edits lose nothing and mix nothing up."""
 
 import os
 import shutil
@@ -9,7 +9,7 @@ import imagecodecs
 import numpy as np
 import pytest
 import tifffile
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
@@ -19,7 +19,7 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
-from tests.support import dng, quickly, tiff
+from tests.support import degrees, dng, quickly, tiff
 
 FOLDERS = st.sampled_from(["card1", "card2", "out"])
 NAMES = st.sampled_from(["a.dng", "a.tif", "a.jpg", "A.dng", "a_dng.tif", "b.dng"])
@@ -36,6 +36,7 @@ class Shoot(RuleBasedStateMachine):
         self.foreign = {}  # path: the bytes that a user put there
         self.widths = {}  # a source's bytes: its width
         self.made = {}  # the path of an output that ccc may replace: its source's width, or None
+        self.fixes = {}  # the path of such an output: the light that was set by hand
         for name in ("card1", "card2", "out"):
             (self.root / name).mkdir()
 
@@ -58,15 +59,15 @@ class Shoot(RuleBasedStateMachine):
         else:
             path.write_bytes(imagecodecs.jpeg8_encode(np.uint8(pixels * 255)))
         self.made.pop(path, None)
+        self.fixes.pop(path, None)
         self.foreign[path] = path.read_bytes()
         self.widths[path.read_bytes()] = width
 
     @rule(pick=PICKS, folder=FOLDERS, keep=st.booleans())
     def move_or_copy(self, pick, folder, keep):
-        paths = sorted(path for path, data in self.foreign.items() if data in self.widths)
-        if not paths or (target := self.root / folder / paths[pick % len(paths)].name).exists():
+        source = self.a_source(pick)
+        if not source or (target := self.root / folder / source.name).exists():
             return
-        source = paths[pick % len(paths)]
         (shutil.copy if keep else os.rename)(source, target)
         self.foreign[target] = self.foreign[source] if keep else self.foreign.pop(source)
 
@@ -78,6 +79,7 @@ class Shoot(RuleBasedStateMachine):
         path = paths[pick % len(paths)]
         data = bytearray(path.read_bytes())
         del self.made[path]
+        self.fixes.pop(path, None)
         if harm == "retouch":
             data[data.rindex(b"ccc white balance")] = ord("C")
             path.write_bytes(data)
@@ -98,8 +100,36 @@ class Shoot(RuleBasedStateMachine):
     )
     def correct(self, folders, output, options):
         inputs = [self.root / folder for folder in folders]
-        arguments = ("correct", *inputs, "-o", self.root / output, *options)
-        found = quickly(*arguments, "--illuminant", "1,1.2,1", status=None)
+        self.run(*inputs, "-o", self.root / output, *options)
+
+    @rule(pick=PICKS, red=st.sampled_from([0.7, 0.8, 0.9]), output=FOLDERS)
+    def fix(self, pick, red, output):
+        if source := self.a_source(pick):
+            review = self.root / "review.csv"
+            review.write_text(f"file,r,g,b,confidence,review\n{source},{red},1,1,1,gray\n")
+            (record,) = self.run(source, "-o", self.root / output, "--fixes", review, fixing=True)
+            assert degrees(record["illuminant"], (red, 1, 1)) < 1e-3
+            if Path(record["output"]) in self.made:
+                self.fixes[Path(record["output"])] = record["illuminant"]
+
+    @rule(pick=PICKS, output=FOLDERS)
+    def edit_tags_between_runs(self, pick, output):
+        if not (source := self.a_source(pick)):
+            return
+        arguments = (source, "-o", self.root / output, "--overwrite")
+        (before,), width = self.run(*arguments), self.widths[self.foreign[source]]
+        retag(source, f"{pick:04}")
+        self.foreign[source] = source.read_bytes()
+        self.widths[self.foreign[source]] = width
+        (after,) = self.run(*arguments)
+        assert after["output"] == before["output"]
+
+    def a_source(self, pick):
+        paths = sorted(path for path, data in self.foreign.items() if data in self.widths)
+        return paths[pick % len(paths)] if paths else None
+
+    def run(self, *arguments, fixing=False):
+        found = quickly("correct", *arguments, status=None)
         outputs = [record["output"] for record in found if record["output"]]
         assert len(set(outputs)) == len(outputs)
         for record in found:
@@ -112,6 +142,9 @@ class Shoot(RuleBasedStateMachine):
                 path, width = Path(record["output"]), width_of(record["output"])
                 assert self.made.get(path) in (None, width), "another source's picture was replaced"
                 self.made[path] = width
+            if not fixing and (light := self.fixes.get(Path(record["output"] or ""))):
+                assert (record["light_from"], record["illuminant"]) == ("hand", light), record
+        return found
 
     @invariant()
     def no_foreign_byte_changes(self):
@@ -122,6 +155,16 @@ class Shoot(RuleBasedStateMachine):
         assert all(width_of(path) == width for path, width in self.made.items() if width)
 
 
+def retag(path, text):
+    if path.suffix == ".jpg":
+        data = path.read_bytes()
+        path.write_bytes(data[:2] + b"\xff\xfe\0\6" + text.encode() + data[2:])
+    else:
+        with tifffile.TiffFile(path, mode="r+") as file:
+            tags = file.pages[0].tags
+            (tags.get("Software") or tags["Model"]).overwrite(f"a longer text, edition {text}")
+
+
 def width_of(path):
     is_tiff = str(path).endswith(".tif")
     return (tifffile.imread if is_tiff else imagecodecs.imread)(path).shape[1]
@@ -129,4 +172,6 @@ def width_of(path):
 
 @pytest.mark.usefixtures("no_workers")
 def test_any_sequence_of_commands():
-    run_state_machine_as_test(Shoot, settings=settings(max_examples=40, stateful_step_count=25))
+    run_state_machine_as_test(
+        Shoot, settings=settings(max_examples=40, stateful_step_count=25, phases=[Phase.generate])
+    )

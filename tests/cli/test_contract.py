@@ -19,7 +19,7 @@ def test_records_hold_the_promised_keys_in_every_format(tmp_path):
     assert [record["file"] for record in found] == sorted(map(str, PHOTOS.glob("*.[dt]??")))
     for record in found:
         red, green, blue = record["illuminant"]
-        assert list(record) == [*KEYS, "confidence", "mixed_light"]
+        assert list(record) == [*KEYS, "confidence", "mixed_light", "light_from", "chart"]
         assert np.linalg.norm(record["illuminant"]) == pytest.approx(1)
         assert record["multipliers"] == pytest.approx([green / red, 1, green / blue])
         assert 0 <= record["confidence"] <= 1

@@ -52,6 +52,9 @@ class Directory:
         layout = struct.Struct(f"{structure.order}HH2{structure.offset_format}")
         position = structure.start + offset + count_size
         table = structure.read(position, min(count, _MAX_ENTRIES) * layout.size) if offset else b""
+        self.next_offset = (
+            structure.integer(structure.read(position + len(table), field)) if table else 0
+        )
         for at in range(0, len(table) - layout.size + 1, layout.size):
             code, kind, values, pointer = layout.unpack_from(table, at)
             if kind in FORMATS:
@@ -95,7 +98,7 @@ class Structure:
         is_big = self.integer(header[2:4]) == 43
         self.offset_format = "Q" if is_big else "I"
         offset = self.integer(header[8:16] if is_big else header[4:8])
-        self._first_offset = offset if header[:2] in (b"II", b"MM") else 0
+        self.first_offset = offset if header[:2] in (b"II", b"MM") else 0
 
     def read(self, position: int, size: int) -> bytes:
         if not 0 <= position < self._end:
@@ -107,7 +110,7 @@ class Structure:
         return int.from_bytes(data, "big" if self.order == ">" else "little")
 
     def first(self) -> Directory:
-        return Directory(self, self._first_offset)
+        return Directory(self, self.first_offset)
 
     def inner(self, start: int) -> "Structure":
         """Another in the same stream, such as a maker note that counts offsets from itself."""

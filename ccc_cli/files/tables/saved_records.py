@@ -15,6 +15,7 @@ _MULTIPLIERS = ("multiplier_r", "multiplier_g", "multiplier_b")
 RECORD_COLUMNS: Columns = {
     **FILE_AND_LIGHT,
     **dict.fromkeys((*_MULTIPLIERS, "tint", "confidence", "status", "review"), ()),
+    "light_from": (),
     "kelvin": ["temperature"],
 }
 
@@ -30,6 +31,7 @@ class SavedEstimate:
     confidence: float | None = None
     camera: str | None = None
     notes: tuple[str, ...] = ()  # any doubt that it is this picture's
+    review: str | None = None  # what was done to it by hand; blank in a review file's other rows
 
 
 def read_records(path: Path, columns: Columns = RECORD_COLUMNS) -> Table:
@@ -80,7 +82,14 @@ def saved_estimate(row: Row) -> SavedEstimate:
         tint=row.number("tint"),
         confidence=None if confidence is None else min(max(confidence, 0.0), 1.0),
         camera=row.text("camera") or None,
+        review=_review(row),
     )
+
+
+def _review(row: Row) -> str | None:
+    if "review" in row.cells:
+        return row.text("review")
+    return "adjusted" if row.text("light_from") == "hand" else None
 
 
 def _json_records(text: str) -> list[dict[str, Any]]:
