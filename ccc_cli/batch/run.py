@@ -17,7 +17,7 @@ from .job import Job, Keep, Refuse, Work, output_of, unserved
 from .original import Original
 from .process import Busy, process
 from .record import Record
-from .series import Member, SeriesOptions, settle_runs
+from .series import Member, SeriesOptions, member_of, settle_runs
 from .settings import Settings
 from .task import Task
 from .workers import Failure, attempt, run_in_order
@@ -120,7 +120,8 @@ def _with_series(
         return steps
     members: dict[int, Member] = {}
     paths = [task.job.path for task in tasks.values()]
-    with contextlib.closing(run_in_order(partial(_measure, settings), paths, workers)) as results:
+    measure = partial(_measure, settings, series)
+    with contextlib.closing(run_in_order(measure, paths, workers)) as results:
         for index, result in zip(tasks, progress(results, len(tasks), "series"), strict=True):
             if not isinstance(result, Failure):
                 members[index] = result
@@ -131,13 +132,10 @@ def _with_series(
     return steps
 
 
-def _measure(settings: Settings, path: Path) -> Member:
+def _measure(settings: Settings, series: SeriesOptions, path: Path) -> Member:
     photo = Original(path, settings.read).source.photo
-    return Member(
-        path,
-        photo.origin,
-        estimate_photo(settings.model, photo, settings.area, settings.neutralize),
-    )
+    estimate = estimate_photo(settings.model, photo, settings.area, settings.neutralize)
+    return member_of(path, photo, estimate, series)
 
 
 def _fingerprint(path: Path) -> str:

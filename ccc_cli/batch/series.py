@@ -1,8 +1,7 @@
 """Settle the estimates of a shoot or a time-lapse, one camera at a time."""
 
 import itertools
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -14,7 +13,8 @@ from ..estimator import series
 from ..estimator.confidence import confidence_to_variance
 from ..estimator.model import Finding
 from ..files.origin import Origin
-from ..files.tables.text import natural_key
+from ..files.photo import SmallPhoto
+from .sequences import capture_sequences
 
 _USUAL_KELVIN = 5000.0
 _LEAST_RATIO = 0.01  # keeps a light positive in another sensor's RGB
@@ -41,10 +41,17 @@ class Settled:
     run: int  # counted from 0, by camera and then in capture order
 
 
+def member_of(path: Path, photo: SmallPhoto, estimate: Finding, options: SeriesOptions) -> Member:
+    """What the first pass keeps of a picture."""
+    return Member(path, photo.origin, estimate)
+
+
 def settle_runs(frames: Sequence[Member], options: SeriesOptions) -> list[Settled]:
     """The estimate to use for each frame, and its run, in the frames' order."""
     settled, run_numbers = {}, itertools.count()
-    for indices in _sequences(frames, options):
+    paths, origins = [frame.path for frame in frames], [frame.origin for frame in frames]
+    gap = None if options.mode == "shoot" else options.gap
+    for indices in capture_sequences(paths, origins, gap, time_lapse=options.mode == "smooth"):
         members = [frames[index] for index in indices]
         common = _CommonRgb(members)
         lights = rgb_to_uv([common.enter(f.estimate.illuminant, f.origin) for f in members])
@@ -96,51 +103,6 @@ class _CommonRgb:
 
 def _positive(light: Array) -> Array:
     return unit(np.maximum(light, _LEAST_RATIO * np.abs(light).max()))
-
-
-def _cameras(frames: Sequence[Member]) -> list[str]:
-    """A name for each frame, equal for those whose lights can be compared.
-
-    DNGs go by their camera, and a maker's file goes with the DNGs that share its RGB.
-    """
-    origins = [frame.origin for frame in frames]
-    dngs = {o.rgb_space: o.metadata.camera for o in origins if o.bare_color and o.color}
-    return [dngs.get(origin.rgb_space) or origin.rgb_space for origin in origins]
-
-
-def _sequences(frames: Sequence[Member], options: SeriesOptions) -> Iterator[list[int]]:
-    """Each camera's frames in capture order, cut at long pauses."""
-    names, cameras = _cameras(frames), defaultdict(list)
-    for index in sorted(range(len(frames)), key=lambda i: natural_key(str(frames[i].path))):
-        cameras[names[index]].append(index)
-    for indices in cameras.values():
-        times = _capture_times([frames[index] for index in indices])
-        if options.mode == "shoot" or len(indices) < 2 or times is None:
-            yield indices
-            continue
-        order = np.argsort(times, kind="stable")
-        pauses, longest = np.diff(times[order]), options.gap * 60
-        if options.mode == "smooth":  # a time-lapse's own interval is no pause, however long
-            longest = max(longest, 5 * float(np.median(pauses)))
-        for part in np.split(order, np.flatnonzero(pauses > longest) + 1):
-            yield [indices[position] for position in part]
-
-
-def _capture_times(frames: Sequence[Member]) -> Array | None:
-    """Seconds on one clock for frames in order of name, or None if none has a date."""
-    times = np.array([frame.origin.metadata.taken for frame in frames], dtype=float)
-    offsets = np.array([frame.origin.metadata.utc_offset for frame in frames], dtype=float)
-    dated, zoned = np.flatnonzero(~np.isnan(times)), np.flatnonzero(~np.isnan(times + offsets))
-    if not dated.size:
-        return None
-    # A frame without a UTC offset or without a date stays beside its neighbors by name.
-    for index in np.setdiff1d(dated, zoned) if zoned.size else ():
-        place = np.searchsorted(zoned, index)
-        neighbors = zoned[max(place - 1, 0) : place + 1]
-        readings = times[index] - offsets[neighbors]
-        times[index] = readings[np.abs(readings - times[neighbors]).argmin()]
-    filled: Array = np.interp(np.arange(len(times)), dated, times[dated])
-    return filled
 
 
 def _settle_sequence(lights: Array, confidences: Array, options: SeriesOptions) -> list[range]:
