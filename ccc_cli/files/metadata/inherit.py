@@ -121,7 +121,8 @@ def _place_on_map(
 
 def _add_own_tags(tags: Tags, rendering: Rendering, file_type: str) -> None:
     """What the output is, and what EXIF requires of any file."""
-    tags.pop("CustomRendered", None)
+    for name in ("CustomRendered", "WhiteBalance", "LightSource"):
+        tags.pop(name, None)
     if rendering.has_tone_curve:  # a second pass over the output has to know
         tags["CustomRendered"] = (1,)
     tags |= {"Software": SOFTWARE, "ExifVersion": b"0232", "FlashpixVersion": b"0100"}

@@ -11,7 +11,7 @@ from pathlib import Path
 from .containers import Blocks, find_metadata
 from .directories import ASCII, BYTE, DOUBLE, RATIONAL, SRATIONAL, UNDEFINED, Directory
 from .exif import pack_value
-from .maker_notes import lens_in_maker_note
+from .maker_notes import tags_in_maker_note
 from .tags import OWN_TAGS, TAGS, Tag, Tags, Value, rational, text_of
 
 SOFTWARE = "ccc white balance"
@@ -89,8 +89,9 @@ def read_metadata(path: Path) -> Metadata:
         tags = {name: value for name, tag in TAGS.items() if (value := _first(found, tag))}
         if "Make" not in tags and "Model" not in tags:
             tags |= {"Model": model} if (model := _first(found, _UNIQUE_CAMERA_MODEL)) else {}
-        if "LensModel" not in tags and (lens := _maker_lens(found, text_of(tags, "Make"))):
-            found.fallback_tags["LensModel"] = lens
+        if tags.get("ISOSpeedRatings") == (0,):
+            del tags["ISOSpeedRatings"]
+        found.fallback_tags |= _maker_tags(found, text_of(tags, "Make"))
         stated = _first(found, OWN_TAGS["Orientation"])
     if found.is_of_preview:
         tags = {name: value for name, value in tags.items() if not name.startswith("FocalPlane")}
@@ -113,12 +114,13 @@ def read_metadata(path: Path) -> Metadata:
     )
 
 
-def _maker_lens(found: Blocks, make: str) -> str:
-    lenses = (
-        lens_in_maker_note(each["exif"], make) for each in found.directories if "exif" in each
-    )
-    # An editor's name for it in XMP is fuller, and `inherit` takes that.
-    return "" if _XMP_LENS.search(found.xmp) else next(filter(None, lenses), "")
+def _maker_tags(found: Blocks, make: str) -> Tags:
+    tags: Tags = {}
+    for exif in (each["exif"] for each in found.directories if "exif" in each):
+        tags = tags_in_maker_note(exif, make) | tags
+    if _XMP_LENS.search(found.xmp):  # an editor's name for it is fuller, and `inherit` takes that
+        tags.pop("LensModel", None)
+    return tags
 
 
 def _first(found: Blocks, tag: Tag) -> Value | None:

@@ -27,7 +27,7 @@ GEO_TAGS = {
     **_tags("image", SHORT, GeoKeyDirectory=34735),
     **_tags("image", ASCII, GeoAsciiParams=34737, GDALMetadata=42112, GDALNoData=42113),
 }
-# An allow-list: mosaic, DNG, white-balance and maker-note tags would describe the output wrongly.
+# An allow-list: mosaic, DNG and maker-note tags would describe the output wrongly.
 TAGS = {
     **_tags("image", ASCII, ImageDescription=0x10E, Make=0x10F, Model=0x110, Software=0x131),
     **_tags("image", ASCII, DateTime=0x132, Artist=0x13B, Copyright=0x8298),
@@ -59,7 +59,7 @@ TAGS = {
     **_tags("exif", SHORT, 1, SceneCaptureType=0xA406, SubjectDistanceRange=0xA40C),
     **_tags("exif", SHORT, 1, CustomRendered=0xA401, SensingMethod=0xA217, GainControl=0xA407),
     **_tags("exif", SHORT, 1, Contrast=0xA408, Saturation=0xA409, Sharpness=0xA40A),
-    **_tags("exif", SHORT, 1, CompositeImage=0xA460),
+    **_tags("exif", SHORT, 1, CompositeImage=0xA460, WhiteBalance=0xA403, LightSource=0x9208),
     **_tags("exif", LONG, 1, ISOSpeed=0x8833),
     **_tags("exif", RATIONAL, 1, ExposureIndex=0xA215, Humidity=0x9401, Pressure=0x9402),
     **_tags("exif", RATIONAL, 1, Acceleration=0x9404),

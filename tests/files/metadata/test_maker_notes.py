@@ -1,6 +1,7 @@
-"""A lens that only the maker note has reaches the output's EXIF."""
+"""A lens, an ISO or a time that only the maker note has reaches the output's EXIF."""
 
 import io
+import shutil
 import struct
 
 import pytest
@@ -80,7 +81,7 @@ def test_the_lens_is_the_one_that_exiftool_sees(tmp_path, make, note, lens):
     lengths = f"{seen.get('MinFocalLength')}-{seen.get('MaxFocalLength')}mm"
     is_named = lens in (seen.get("LensModel"), seen.get("LensType"), lengths)
     assert is_named or seen["Lens"] == "18 55 3.5 5.6"
-    assert read_metadata(rewrite(path, "jpeg")[0]).text("LensModel") == lens
+    assert read_metadata(rewrite(path, "png")[0]).text("LensModel") == lens
 
 
 @pytest.mark.parametrize(
@@ -95,3 +96,47 @@ def test_no_lens_is_made_up(tmp_path, note):
 )
 def test_real_raws_give_their_lenses(name, lens):
     assert read_metadata(reference_data("raw") / name).text("LensModel") == lens
+
+
+def short(code, *values):
+    return code, 3, len(values), struct.pack(f">{len(values)}H", *values)
+
+
+def after(header, *entries):
+    return header + directory(NOTE_START + len(header), *entries)
+
+
+ISO_NOTES = {
+    "Canon, set": after(b"", short(1, 34, *[0] * 15, 0x4000 + 80)),
+    "Canon, automatic": after(b"", short(1, 34, *[0] * 15, 15), short(4, 6, 2**16 - 32, 224)),
+    "Canon, moved": directory(NOTE_START + 6, short(1, 34, *[0] * 15, 19)),
+    "NIKON": b"Nikon\0\2\x10\0\0MM\0*\0\0\0\x08" + directory(8, short(2, 0, 640)),
+    "PENTAX": after(b"AOC\0MM", short(0x14, 10)),
+    "CASIO": after(b"", short(0x14, 125)),
+    "CASIO, later": after(b"QVC\0\0\0", short(0x3014, 160)),
+    "Panasonic": after(b"Panasonic\0\0\0", (0xD1, 4, 1, struct.pack(">I", 1250))),
+    "OLYMPUS": after(b"OLYMP\0\1\0", (0x1001, 10, 1, struct.pack(">2i", 60, 10))),
+    "Minolta": after(b"", (1, 7, 36, struct.pack(">32xI", 64))),
+    "EASTMAN KODAK": b"KDK INFO".ljust(104, b"\0") + struct.pack(">H10x", 140),
+}
+
+
+@pytest.mark.parametrize("make", ISO_NOTES)
+def test_the_iso_is_the_one_that_exiftool_sees(tmp_path, make):
+    path = with_note(tmp_path / "a.jpg", make, ISO_NOTES[make])
+    seen = exiftool(path)
+    expected = {"Canon, set": 80, "Canon, moved": 400, "NIKON": 640, "PENTAX": 250}.get(make)
+    expected = expected or seen.get("ISOValue") or seen["ISO"]
+    assert read_metadata(rewrite(path)[0]).tags["ISOSpeedRatings"] == (expected,)
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("cases/lens-units/a85.jpg", {"LensModel": "5.4-16.2mm", "ISO": 50}),
+        ("cases/trap-makernote/day.JPG", {"DateTimeOriginal": "2020:03:16 10:05:30"}),
+    ],
+)
+def test_what_a_tiff_cannot_keep_moves_to_standard_tags(tmp_path, name, expected):
+    path = shutil.copy(reference_data(name), tmp_path / "a.jpg")
+    assert expected.items() <= exiftool(rewrite(path)[0]).items()

@@ -153,6 +153,6 @@ def test_libraw_fills_in_what_only_the_makers_note_has():
     ]:
         path = reference_data("raw") / name
         tags = open_picture(path, ReadOptions()).photo.origin.metadata.tags
-        assert "ISOSpeedRatings" not in read_metadata(path).tags
+        assert ("ISOSpeedRatings" in read_metadata(path).tags) == name.endswith("nef")
         assert tags["ISOSpeedRatings"] == (iso,)
         assert np.divide(*tags["ExposureTime"]) == pytest.approx(seconds)
