@@ -6,25 +6,22 @@ from ..estimator.chart import Chart, find_chart
 from .photo import SmallPhoto, Source
 
 _SIDE = 1200
-_LEAST_SPAN = 24  # pixels from the top row to the bottom one; with fewer, the grays are blurred
+_LEAST_SPAN = 24  # with less, the grays are blurred
 
 
 def read_chart(source: Source) -> Chart | None:
     """Call it before the source is rendered."""
-    photo = source.photo
-    chart = _chart_in(photo)
+    photo, processing = source.photo, source.photo.origin.processing
+    chart = find_chart(photo.pixels, photo.valid, processing)
     has_more = max(photo.valid.shape) < min(_SIDE, max(photo.full_shape))
-    if has_more and not (chart and _is_clear(chart, photo)):
-        return _chart_in(source.photo_at(_SIDE)) or chart
-    return chart
+    if not has_more or (chart and _span(chart, photo) >= _LEAST_SPAN):
+        return chart
+    larger = source.photo_at(_SIDE)
+    return find_chart(larger.pixels, larger.valid, processing, only_small=True) or chart
 
 
-def _chart_in(photo: SmallPhoto) -> Chart | None:
-    return find_chart(photo.pixels, photo.valid, photo.origin.processing)
-
-
-def _is_clear(chart: Chart, photo: SmallPhoto) -> bool:
+def _span(chart: Chart, photo: SmallPhoto) -> float:
+    """Three columns or three rows, whichever are narrower, in pixels."""
     points = chart.corners * photo.valid.shape[::-1]
     across, down = points[1] - points[0], points[2:].mean(axis=0) - points[:2].mean(axis=0)
-    span = min(np.hypot(*across) * 3 / 5, np.hypot(*down))
-    return chart.light is not None and bool(span >= _LEAST_SPAN)
+    return float(min(np.hypot(*across) * 3 / 5, np.hypot(*down)))

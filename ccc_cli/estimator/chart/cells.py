@@ -16,7 +16,7 @@ def square(offsets: Array) -> Array:
 _INSIDE = square(np.array([-0.18, 0, 0.18]))
 _OUTWARDS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])
 _RIM = _OUTWARDS[:, None] * np.array([0.42, 0.5, 0.6])[:, None]
-_WHOLE = square(np.linspace(-0.6, 0.6, 13))
+_WHOLE = square(np.linspace(-0.6, 0.6, 21))
 _LEAST_CENTERS = 6
 
 
@@ -65,12 +65,12 @@ def centered_on_patches(tones: Array, grid: Array, places: Array) -> Array:
     weights = (2 - 2 * unlike / limit).clip(1e-6, 1)
     shifts = weights @ _WHOLE / weights.sum(axis=1, keepdims=True)
     areas = weights.mean(axis=1)
-    is_whole = (areas > 0.8 * np.median(areas)) & (weights[:, reach > 0.55].mean(axis=1) < 0.25)
+    is_whole = (areas > 0.7 * np.median(areas)) & (weights[:, reach > 0.55].mean(axis=1) < 0.25)
     is_whole &= is_within(tones.shape[1:], points[:, reach < 0.45]).all(axis=1)
     places, centers = places[is_whole], project(grid, places + shifts)[is_whole]
-    while len(places) >= _LEAST_CENTERS and (fitted := fit_grid(places, centers, 0.05)) is not None:
+    while len(places) >= _LEAST_CENTERS and (fitted := fit_grid(places, centers, 0.1)) is not None:
         misses = np.hypot(*(project(np.linalg.inv(fitted), centers) - places).T)
-        if misses.max() < max(3 * np.median(misses), 0.04):
+        if misses.max() < max(3 * np.median(misses), 0.06):
             return fitted
         places, centers = (np.delete(each, misses.argmax(), axis=0) for each in (places, centers))
     return grid

@@ -16,8 +16,8 @@ from .outline import outline_of
 from .spots import find_spots, halved
 
 _LEAST_SIDE = 24  # pixels
-_MOST_GRIDS = 8  # at each size
-_WORTH_FITTING, _CERTAIN = 12.0, 30.0  # evidence
+_MOST_GRIDS = 4  # at each size
+_WORTH_FITTING, _CERTAIN = 10.0, 26.0  # evidence
 _CLEAR_STEP = 12  # pixels between patches: fewer blur them, and more only show their noise
 _MOST_FITS = 4
 _FROM_INNER_PATCH = np.array([[1, 0, 2], [0, 1, 1], [0, 0, 1]])
@@ -33,17 +33,23 @@ class Chart:
     light: Array | None  # unit norm; None if every gray is clipped or covered
 
 
-def find_chart(pixels: Array, valid: Mask, processing: Processing | None = None) -> Chart | None:
-    """In linear pixels (height, width, 3) of any RGB. `valid` is False where they clip."""
+def find_chart(
+    pixels: Array, valid: Mask, processing: Processing | None = None, only_small: bool = False
+) -> Chart | None:
+    """In linear pixels (height, width, 3) of any RGB. `valid` is False where they clip.
+
+    `only_small` spares the search for patches over 40 pixels apart.
+    """
     if min(valid.shape) < _LEAST_SIDE:
         return None
     pyramid = _pyramid(pixels)
-    if (match := _search(pyramid)) is None:
+    if (match := _search(pyramid[:2] if only_small else pyramid)) is None:
         return None
     size, level = valid.shape[::-1], _clearest_level(pyramid, match.grid)
-    outline = outline_of(scaled(match.grid, 0.5**level), find_spots(pyramid[level])) * 2**level
+    outline = outline_of(pyramid[level], scaled(match.grid, 0.5**level)) * 2**level / size
     corners = project(match.grid, PLACES[LAYOUTS[match.layout].argsort()[CORNER_COLORS]])
-    return Chart(corners / size, outline / size, gray_light(pixels, valid, match, processing))
+    light = gray_light(pixels, valid, match, processing)
+    return Chart(corners / size, outline.clip(-1, 2), light)
 
 
 def _pyramid(pixels: Array) -> list[Array]:
@@ -63,7 +69,7 @@ def _search(pyramid: list[Array]) -> Match | None:
             rough = best_placement(tones, squared(tones, grid))
             if rough and rough.evidence > _WORTH_FITTING:
                 matches.append(_fitted(pyramid, replace(rough, grid=scaled(rough.grid, 2**level))))
-                if matches[-1].evidence > 2 * _CERTAIN:
+                if matches[-1].evidence > 3 * _CERTAIN:
                     break
         if certain := [match for match in matches if _is_certain(match)]:
             return max(certain, key=lambda match: match.evidence)
@@ -71,7 +77,7 @@ def _search(pyramid: list[Array]) -> Match | None:
 
 
 def _is_certain(match: Match) -> bool:
-    return match.evidence > _CERTAIN and 3 * match.strays <= match.agrees.sum()
+    return match.evidence > _CERTAIN and 4 * match.strays <= match.agrees.sum()
 
 
 def _clearest_level(pyramid: list[Array], grid: Array) -> int:

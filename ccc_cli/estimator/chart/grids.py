@@ -9,7 +9,7 @@ from .spots import Spots
 
 _NEAREST = 10
 _PAIRS = np.triu_indices(4, 1)  # of the nearest neighbors, as a grid's two steps
-_LEAST_SPOTS = 5
+_LEAST_SPOTS, _MOST_SEEDS = 6, 40
 _SLACK = 0.2  # of a step
 
 
@@ -97,8 +97,8 @@ def _seeds(spots: Spots) -> tuple[Array, Array]:
     support = fits.sum(axis=1) - 2  # two neighbors fit by construction
     contrast = np.abs(spots.hues[nearest] - spots.hues[:, None]).sum(axis=2)
     promise = support * np.sqrt((contrast * fits).sum(axis=1) / (support + 3))
-    order = np.argsort(-promise)
-    order = order[(support[order] > 1) & (promise[order] > 0.15)][:60]
+    order = np.argsort(-promise)  # a dull grid must be more regular than a colorful one
+    order = order[np.where(support > 3.2, promise > 0.4, promise > 1.6)[order]][:_MOST_SEEDS]
     bases = np.stack([ux, vx, uy, vy], axis=-1)[order, pair[order]]
     return order, bases.reshape(-1, 2, 2)
 

@@ -21,8 +21,14 @@ _THOUSANDTHS = [
 _VIVID = np.array(_THOUSANDTHS) / 1000
 _SENSOR = Processing.from_primaries(SRGB_TO_XYZ, has_matrix=True, has_curve=False)
 _DULL = _SENSOR.sensor_colors(_VIVID)
-# (looks, 24, 3): as a JPEG and as a sensor show them, and each overexposed.
-LOOKS = np.array([np.minimum(c, top) for top in (1, 0.35, 0.15) for c in (_VIVID, _DULL)])
+_CLIPS = [(0.35, 0.35, 0.35), (0.15, 0.15, 0.15), (0.1, 0.6, 1), (1, 0.6, 0.08)]
+# (looks, 24, 3): as a JPEG and a sensor show them, overexposed, and with red lost under water.
+LOOKS = np.array(
+    [
+        *(np.minimum(colors, top) for top in (1, *_CLIPS) for colors in (_VIVID, _DULL)),
+        np.maximum(_VIVID, (0.45, 0, 0)),
+    ]
+)
 
 # Which color lies at each of `PLACES`. A SpyderCheckr has two rows the other way round.
 CLASSIC = np.arange(24)
@@ -30,4 +36,4 @@ SPYDER = np.r_[5:-1:-1, 6:12, 17:11:-1, 18:24]
 LAYOUTS = np.stack([CLASSIC, SPYDER])
 
 CORNER_COLORS = [0, 5, 23, 18]  # dark skin, bluish green, black, white
-WHITE, MIDDLE_GRAYS = 18, [19, 20, 21, 22]
+WHITE, BLACK = 18, 23  # the grays lie between them, and the colors before

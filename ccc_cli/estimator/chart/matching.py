@@ -12,7 +12,7 @@ from .grids import project
 from .layouts import LAYOUTS, LOOKS, PLACES
 from .likeness import likeness
 
-LEAST_PATCHES = 9
+_LEAST_PATCHES = 11  # from fewer, the hidden corners cannot be placed
 _REACH = 5
 _AROUND = square(np.arange(-_REACH, _REACH + 1))
 _TONES = np.sqrt(LOOKS, dtype=np.float32).transpose(2, 0, 1)[..., LAYOUTS]  # (3, looks, 2, 24)
@@ -50,7 +50,7 @@ def best_placement(tones: Array, grid: Array) -> Match | None:
     cells = read_cells(tones, grid, _AROUND)
     moves, indices = _placements()
     counts = cells.is_patch[indices].sum(axis=1)
-    possible = counts >= max(LEAST_PATCHES - 2, 0.6 * counts.max())
+    possible = counts >= max(_LEAST_PATCHES - 4, 0.6 * counts.max())
     if not possible.any():
         return None
     moves, indices = moves[possible], indices[possible]
@@ -78,7 +78,7 @@ def judge(tones: Array, match: Match) -> Match:
     """Weigh a placement in the look that suits it, and without the few cells that are covered."""
     cells = read_cells(tones, match.grid, PLACES)
     kept, best = cells.is_patch.copy(), replace(match, evidence=0)
-    for strays in range(min(_MOST_STRAYS, kept.sum() - LEAST_PATCHES) + 1):
+    for strays in range(min(_MOST_STRAYS, kept.sum() - _LEAST_PATCHES) + 1):
         evidence, misfits = likeness(cells.colors.T[:, None], _TONES[:, :, match.layout], kept)
         if (net := float(evidence.max()) - _STRAY_COST * strays) > best.evidence:
             best = replace(match, evidence=net, agrees=kept.copy(), strays=strays)

@@ -10,8 +10,9 @@ import numpy as np
 from ...base.arrays import Array, Mask
 
 _FLAT = 0.6  # of the mean edge strength nearby
-_LEAST_AREA, _MOST_AREA = 2, 400
-_MOST_SPOTS = 500
+_LEAST_AREA, _MOST_AREA = 3, 400
+_MOST_SPOTS = 400
+_LEAST_PROMISE = 0.7  # most specks of noise and texture have less
 _AROUND = np.array([(np.cos(a), np.sin(a)) for a in np.arange(8) * np.pi / 4])
 
 
@@ -39,19 +40,23 @@ def find_spots(tones: Array) -> Spots:
     blocks = edges[: 4 * rows, : 4 * columns].reshape(rows, 4, -1)
     flat = blocks < (_FLAT * nearby).repeat(4, axis=1)[:, None]
     centers, areas = _compact_regions(flat.reshape(4 * rows, -1))
-    sizes = np.sqrt(areas) + 2  # edges take a pixel from each side
     x, y = (centers - 1).round().astype(np.intp).T
     flatness = 1 - edges[y, x] / (nearby[y // 4, x // 4] + 1e-9)
+    promise = flatness.clip(0) ** 2 * np.sqrt(np.minimum(areas, 16))
+    likely = promise > _LEAST_PROMISE
+    centers, promise = centers[likely], promise[likely]
+    sizes = np.sqrt(areas[likely]) + 2  # edges take a pixel from each side
     around = _hues(tones, centers[:, None] + 1.4 * sizes[:, None, None] * _AROUND)
     variety = np.abs(around - around.mean(axis=1, keepdims=True)).sum(axis=(1, 2))
-    promise = variety * flatness.clip(0) ** 2 * np.sqrt(np.minimum(areas, 16))
-    best = np.argsort(-promise)[:_MOST_SPOTS]
+    best = np.argsort(-promise * variety)[:_MOST_SPOTS]
     return Spots(centers[best], sizes[best], _hues(tones, centers[best]))
 
 
 def _hues(tones: Array, points: Array) -> Array:
     x, y = np.moveaxis(points.astype(np.intp), -1, 0)
-    colors = tones[:, y.clip(0, tones.shape[1] - 1), x.clip(0, tones.shape[2] - 1)] + 0.01
+    _, height, width = tones.shape
+    index = y.clip(0, height - 1) * width + x.clip(0, width - 1)
+    colors = tones.reshape(3, -1).take(index, axis=1) + 0.01
     hues: Array = np.moveaxis(colors / colors.sum(axis=0), 0, -1)
     return hues
 
