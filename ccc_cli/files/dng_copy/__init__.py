@@ -15,9 +15,9 @@ from typing import BinaryIO
 
 from ...base.arrays import Array
 from ...base.errors import CccError
-from ..metadata.directories import BYTE, RATIONAL
+from ..metadata.directories import BYTE, RATIONAL, SRATIONAL, Directory, Structure
 from ..origin import Origin
-from .directories import StoredDirectory, StoredEntry, TiffReader
+from .entries import DAMAGED, EntryLayout, StoredEntry
 
 _SUB_DIRECTORIES, _XMP, _DNG_VERSION = 330, 700, 50706
 _NEUTRAL, _WHITE_XY = 50728, 50729
@@ -39,35 +39,43 @@ def write_dng_copy(
     if origin.four_color:
         raise CccError("DNG copies are not made for four-color sensors")
     with open(source, "rb") as original:
-        tiff = TiffReader(original)
-        first = tiff.directory(tiff.first_offset)
+        tiff = Structure(original)
+        layout, first = EntryLayout(tiff), tiff.first()
+        listed = layout.entries_at(tiff.first_offset) if tiff.first_offset else []
         if _DNG_VERSION not in first.entries:
             raise CccError("it is not a DNG")
-        others = list(_other_directories(tiff, first))
-        earlier = tiff.value(first.entries[_XMP]) if _XMP in first.entries else b""
-        xmp = xmp_for_copy(earlier, _as_shot_tags(tiff, [*others, first]))
+        others = dict(_other_directories(tiff, first))
+        earlier = first.data(_XMP)
+        if _XMP in first.entries and len(earlier) < first.entries[_XMP].size:
+            raise CccError(DAMAGED)
+        xmp = xmp_for_copy(earlier, _as_shot_tags([*others.values(), first]))
+        # The tag belongs in the first directory, but readers take it from wherever it stands.
+        misplaced = [
+            layout.position(offset, index)
+            for offset, directory in others.items()
+            if directory.entries.keys() & _AS_SHOT_TAGS
+            for index, entry in enumerate(layout.entries_at(offset))
+            if entry.code in _AS_SHOT_TAGS
+        ]
         original.seek(0)
         shutil.copyfileobj(original, stream, 2**20)
-        _blank_stamps(stream, tiff)
+        size = original.tell()
+        _blank_stamps(stream, tiff, size)
 
     def append(content: bytes) -> bytes:
         """Returns its offset, packed. Offsets must be even."""
         offset = stream.tell() + stream.write(bytes(stream.tell() % 2))
         stream.write(content)
-        return tiff.pack_offset(offset)
+        return layout.pack_offset(offset)
 
-    stream.seek(tiff.size)
+    stream.seek(size)
     neutral = StoredEntry(_NEUTRAL, RATIONAL, 3, append(_pack_neutral(illuminant, tiff.order)))
-    entries = [entry for entry in first.listed if entry.code not in (_XMP, *_AS_SHOT_TAGS)]
+    entries = [entry for entry in listed if entry.code not in (_XMP, *_AS_SHOT_TAGS)]
     entries += [neutral, StoredEntry(_XMP, BYTE, len(xmp), append(xmp))]
     entries.sort(key=lambda entry: entry.code)
-    patches = {tiff.pointer_at: append(tiff.pack_directory(entries, first.next_offset))}
+    patches = {layout.pointer_at: append(layout.pack_directory(entries, first.next_offset))}
     stream.write(_STAMP_START + stamp + _STAMP_END)
-    # The tag belongs in the first directory, but readers take it from wherever it stands.
-    for directory in others:
-        for index, entry in enumerate(directory.listed):
-            if entry.code in _AS_SHOT_TAGS:
-                patches[tiff.entry_offset(directory.offset, index)] = tiff.pack_entry(neutral)
+    patches |= dict.fromkeys(misplaced, layout.pack_entry(neutral))
     end = stream.tell()
     for offset, content in patches.items():
         stream.seek(offset)
@@ -75,32 +83,37 @@ def write_dng_copy(
     stream.seek(end)
 
 
-def _other_directories(tiff: TiffReader, first: StoredDirectory) -> Iterator[StoredDirectory]:
-    """The directories below and after the first, as far as they can be read."""
-    seen, pending = {0, first.offset}, [first]
+def _other_directories(tiff: Structure, first: Directory) -> Iterator[tuple[int, Directory]]:
+    """The directories below and after the first, with their offsets."""
+    seen, pending = {0, tiff.first_offset}, [first]
     while pending and len(seen) < _MOST_DIRECTORIES:
         parent = pending.pop()
-        below = parent.entries.get(_SUB_DIRECTORIES)
-        offsets = {parent.next_offset, *map(int, tiff.numbers(below) if below else ())}
-        for offset in sorted(offsets - seen)[:_MOST_DIRECTORIES]:
+        below = (each for each in parent.numbers(_SUB_DIRECTORIES) if isinstance(each, int))
+        for offset in sorted({parent.next_offset, *below} - seen)[:_MOST_DIRECTORIES]:
             seen.add(offset)
-            with contextlib.suppress(CccError):
-                pending.append(tiff.directory(offset))
-                yield pending[-1]
+            pending.append(Directory(tiff, offset))
+            yield offset, pending[-1]
 
 
-def _as_shot_tags(tiff: TiffReader, directories: list[StoredDirectory]) -> dict[str, str]:
+def _as_shot_tags(directories: list[Directory]) -> dict[str, str]:
     """The white balance tags as exact fractions, by name. A later directory wins."""
-    found = {}
-    for directory in directories:
-        for code, name in _AS_SHOT_TAGS.items():
-            with contextlib.suppress(KeyError, CccError):  # absent, or damaged
-                found[name] = " ".join(map(_as_ratio, tiff.numbers(directory.entries[code])))
-    return found
+    return {
+        name: " ".join(_as_ratios(directory, code))
+        for directory in directories
+        for code, name in _AS_SHOT_TAGS.items()
+        if directory.data(code)
+    }
 
 
-def _as_ratio(number: Fraction) -> str:
-    return "{}/{}".format(*number.limit_denominator(2**32 - 1).as_integer_ratio())
+def _as_ratios(directory: Directory, code: int) -> Iterator[str]:
+    """One that is no number, such as 1/0, counts as zero."""
+    numbers = directory.numbers(code)
+    step = 2 if directory.entries[code].kind in (RATIONAL, SRATIONAL) else 1
+    for at in range(0, len(numbers), step):
+        value = Fraction(0)
+        with contextlib.suppress(ArithmeticError, ValueError):
+            value = Fraction(numbers[at]) / (Fraction(numbers[at + 1]) if step == 2 else 1)
+        yield "{}/{}".format(*value.limit_denominator(2**32 - 1).as_integer_ratio())
 
 
 def _pack_neutral(illuminant: Array, order: str) -> bytes:
@@ -111,8 +124,8 @@ def _pack_neutral(illuminant: Array, order: str) -> bytes:
     return b"".join(struct.pack(order + "II", each, _DENOMINATOR) for each in numerators)
 
 
-def _blank_stamps(stream: BinaryIO, tiff: TiffReader) -> None:
-    start = max(0, tiff.size - _TAIL_BYTES)
-    for found in _STAMP.finditer(tiff.read(start, tiff.size - start)):
+def _blank_stamps(stream: BinaryIO, tiff: Structure, size: int) -> None:
+    start = max(0, size - _TAIL_BYTES)
+    for found in _STAMP.finditer(tiff.read(start, size - start)):
         stream.seek(start + found.start())
         stream.write(bytes(len(found[0])))
