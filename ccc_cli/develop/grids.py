@@ -21,14 +21,14 @@ def stretch(grid: Array, window: Window) -> Array:
 def stretch_to_site(grid: Array, window: Window, y: int, x: int) -> Array:
     """The same for plane [y, x] alone, and a grid (..., rows, columns)."""
     height, width = window.picture_shape
-    above, down = _nodes(window.rows[y :: window.period], height, grid.shape[-2])
-    left, across = _nodes(window.columns[x :: window.period], width, grid.shape[-1])
+    above, down = nodes_before(window.rows[y :: window.period], height, grid.shape[-2])
+    left, across = nodes_before(window.columns[x :: window.period], width, grid.shape[-1])
     # Columns first, on the few rows in use: whole rows are then cheap to repeat.
     lines = _blend(grid[..., above[0] : above[-1] + 2, :], left, across, axis=-1)
     return _blend(lines, above - above[0], down[:, None], axis=-2)
 
 
-def _nodes(pixels: range, length: int, count: int) -> tuple[Array, Array]:
+def nodes_before(pixels: range, length: int, count: int) -> tuple[Array, Array]:
     """The node before each pixel, and how far the pixel is on the way to the next."""
     share = (np.arange(pixels.start, pixels.stop, pixels.step) + 0.5) / length
     place = (share * count - 0.5).clip(0, count - 1)

@@ -9,6 +9,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..color.icc import TableSpace
 from ..color.spaces import Space
+from .gain_table import GainTable
 
 PREMULTIPLIED_ALPHA, ALPHA = 1, 2  # TIFF's codes for extra samples; 0 is anything else
 
@@ -68,6 +69,7 @@ class FullPicture:
     to_sensor: Array | None = None  # (4, 3) from linear sRGB, for a stack of four colors
     baked_gains: Array | None = None  # (3,) that the camera applied before it clipped the counts
     baseline_exposure: float = 0.0  # in stops; only the look applies it
+    gain_table: GainTable | None = None  # the same
     raster: Raster | None = None  # None for a sensor's data
 
     @property

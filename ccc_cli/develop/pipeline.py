@@ -1,6 +1,7 @@
 """The one path from a picture and a light to finished pixels.
 
-    a sensor:  levels and gains > blown > demosaic > highlights > matrix > look > encoding
+    a sensor:  levels and gains > blown > demosaic > highlights > gain table > matrix > look
+               > encoding
     a raster:  decoding > gains, or the file's own `Finish` > look > encoding
 
 Each pixel's result follows from its neighborhood and its place alone, so neither the size of the
@@ -22,7 +23,7 @@ from .encoding import Encoder, interleave, quantize
 from .gains import Light, balance_raster
 from .highlights import fade_highlights, limit_to_white
 from .levels import Levels
-from .look import look_white, natural_look
+from .look import Look
 from .matrix import transform
 from .orientation import upright
 from .picture import FullPicture, Raster
@@ -56,7 +57,7 @@ class _SensorPath:
     def __init__(self, picture: FullPicture, light: Array, destination: Destination) -> None:
         self._picture, self._destination = picture, destination
         self._exposure = destination.exposure
-        self._white = look_white(destination.exposure, picture.baseline_exposure)
+        self._look = Look.at(destination.exposure, picture.baseline_exposure, picture.gain_table)
         if destination.has_look:
             self._exposure *= 2**picture.baseline_exposure
         self._light = Light(light, picture, exact=destination.exact)
@@ -72,9 +73,12 @@ class _SensorPath:
             colors *= self._light.gains(held) * np.float32(self._exposure)
         else:
             colors = fade_highlights(colors, self._light, held)
+            has_look, picture = self._destination.has_look, self._picture
+            if has_look and picture.gain_table:
+                to_srgb = picture.to_srgb * 2**picture.baseline_exposure
+                colors *= picture.gain_table.for_colors(colors, to_srgb, held)
             colors = transform(colors, (np.eye(3) if matrix is None else matrix) * self._exposure)
-            has_look = self._destination.has_look
-            colors = natural_look(colors, self._white) if has_look else limit_to_white(colors)
+            colors = self._look(colors) if has_look else limit_to_white(colors)
         interleave(self._encode(colors), out, window.columns.start - held.columns.start)
 
     def _full_color(self, window: Window) -> tuple[Array, Window]:
@@ -129,5 +133,5 @@ class _RasterPath:
             return self._finish.balance(colors, self._light.color(window), destination.exposure)
         colors = balance_raster(colors, self._light.gains(window), self._picture, destination)
         if destination.has_look:
-            colors = natural_look(colors, look_white(destination.exposure))
+            colors = Look.at(destination.exposure)(colors)
         return colors

@@ -9,6 +9,8 @@ from ..base.arrays import Array
 from ..color.camera import CameraColor
 from ..color.chroma import unit
 from ..color.processing import Processing
+from ..develop.gain_table import GainTable
+from ..develop.scans import ScanFinish
 from ..estimator.sensor import Sensor
 from .metadata.read import Metadata
 
@@ -37,7 +39,8 @@ class Origin:
     # given without them: in the stored counts, a light is `illuminant * baked_gains`.
     baked_gains: Array | None = None
     ceiling: float = 1.0  # where a sensor's pixels clip, with white at 1; may be infinite
-    baseline_exposure: float = 0.0  # a DNG's, in stops; the pixels are without it
+    baseline_exposure: float = 0.0  # stops that the camera left for later; the pixels lack them
+    gain_table: GainTable | None = None  # a phone's tone map, which the pixels lack too
     processing: Processing | None = None  # of a gamma-encoded file: the way back to a sensor
 
     @property
@@ -48,6 +51,13 @@ class Origin:
     def as_shot_light(self) -> Array | None:
         """The balance that the picture came with. For a developed one that is no change."""
         return unit(np.ones(3)) if self.developed else self.as_shot
+
+    @property
+    def scan_finish(self) -> ScanFinish | None:
+        """How a light is removed from a gamma-encoded picture that no camera rendered."""
+        if self.processing is None or self.processing.has_matrix or self.ceiling != 1:
+            return None
+        return ScanFinish(tuple(self.processing.luminance.tolist()))
 
     @property
     def sensor(self) -> Sensor:

@@ -13,6 +13,7 @@ from ..color.spaces import Space
 from ..develop.destination import Destination
 from ..develop.picture import FullPicture, Raster
 from ..develop.pipeline import develop
+from ..develop.scans import ScanFinish
 from ..develop.tiles import Bands
 
 _SPACES = {
@@ -64,8 +65,13 @@ def render(
     """Divide by a light, or a map of it, and multiply by `exposure`, a linear factor."""
     raster = picture.raster
     if options.auto_bright:  # the exposure has made up for it
-        picture = replace(picture, baseline_exposure=0.0)
+        picture = replace(picture, baseline_exposure=0.0, gain_table=None)
     if raster:
+        # The factor of --auto-bright is measured under plain gains.
+        if _is_scan(picture, raster) and _is_tinted(light) and not options.auto_bright:
+            shares = linear_space(raster.space).to_d50[1]
+            finish = ScanFinish(tuple((shares / shares.sum()).tolist()))
+            picture = replace(picture, raster=replace(raster, finish=finish))
         destination, profile = _raster_destination(picture, raster, exposure, options)
     else:
         destination, profile = _sensor_destination(picture, exposure, options)
@@ -79,6 +85,15 @@ def linear_space(space: Space | TableSpace) -> Space:
     if isinstance(space, TableSpace):
         return spaces.LINEAR_PROPHOTO
     return space.with_curve(LINEAR, "Linear RGB")
+
+
+def _is_scan(picture: FullPicture, raster: Raster) -> bool:
+    return raster.finish is None and not raster.space.is_linear and picture.ceiling == 1
+
+
+def _is_tinted(light: Array) -> bool:
+    """Plain gains of 1 give back every bit, which a trip through a curve's tables may not."""
+    return bool(np.ptp(light, axis=-1).max() > 1e-6 * light.max())
 
 
 def _sensor_destination(
@@ -132,10 +147,12 @@ def _notes(picture: FullPicture, options: RenderOptions) -> tuple[str, ...]:
         notes.append("--space is for RAW files; this one keeps its own")
     if raster and raster.is_developed and options.look == "natural":
         notes.append("it is developed already, so it keeps its own look")
-    is_set_by_user = options.exact or options.exposure
-    if abs(stops) >= _NOTABLE_STOPS and options.look == "flat" and not is_set_by_user:
-        notes.append(
-            f"its BaselineExposure of {stops:+.1f} stops is not applied; "
-            f"use --look natural or --exposure {stops:.1f}"
-        )
+    if options.look == "flat" and not (options.exact or options.exposure):
+        if picture.gain_table:
+            notes.append("the phone's tone map is not applied, so it is dark; use --look natural")
+        elif abs(stops) >= _NOTABLE_STOPS:
+            notes.append(
+                f"the {stops:+.1f} stops that it asks for (BaselineExposure, DR or D+) are not "
+                f"applied; use --look natural or --exposure {stops:.1f}"
+            )
     return tuple(notes)

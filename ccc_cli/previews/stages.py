@@ -6,12 +6,14 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..color.processing import MIDDLE_GRAY
-from ..develop.look import look_white, tone_curve
+from ..develop.gain_table import SRGB_TO_PROPHOTO, GainTable
+from ..develop.look import Look
 from ..develop.rebalance import BLOWN
 from ..files.photo import SmallPhoto
 from ..files.rendering import RenderOptions
 
 _CURVE_INPUTS = np.linspace(0, 1, 49) ** 3  # dense in the shadows, where curves bend
+_TABLE_NODES, _TABLE_TONES = 12, np.linspace(0, 1, 25) ** 2
 
 
 def scene_pixels(photo: SmallPhoto, options: RenderOptions) -> Array:
@@ -37,6 +39,8 @@ def describe_rendering(photo: SmallPhoto, light: Array, options: RenderOptions) 
         facts |= {"path": "fourColor", "toSensor": to_sensor, "fromBalanced": from_balanced}
     if options.exact:
         facts["path"] = "exact"
+    elif (scan := origin.scan_finish) and not options.auto_bright:
+        facts |= {"path": "scan", "luminance": list(scan.luminance)}
     elif origin.processing and (finish := photo.finish):
         facts["path"] = "developed"
         facts["camera"] = {
@@ -47,11 +51,30 @@ def describe_rendering(photo: SmallPhoto, light: Array, options: RenderOptions) 
             "middleGray": MIDDLE_GRAY,
         }
     elif options.look == "natural" and not origin.developed:
-        baseline = 0.0 if options.auto_bright else origin.baseline_exposure
-        white = look_white(exposure, baseline)
-        facts["exposure"] = exposure * 2**baseline
-        facts["look"] = _samples(white * _CURVE_INPUTS, tone_curve(white * _CURVE_INPUTS, white))
+        stops, table = origin.baseline_exposure, origin.gain_table
+        if options.auto_bright:
+            stops, table = 0.0, None
+        look = Look.at(exposure, stops, table)
+        facts["exposure"] = exposure * 2**stops
+        tones = look.white * _CURVE_INPUTS
+        dimmed = tones / 2**look.roll_off
+        facts["look"] = _samples(dimmed, look.curve(dimmed))
+        if look.roll_off:
+            facts["dimming"] = _samples(tones, look.dimming(tones))
+        if table:
+            facts["gainTable"] = _reduced(table, origin.to_srgb * 2**stops)
     return facts
+
+
+def _reduced(table: GainTable, to_srgb: Array) -> dict[str, Any]:
+    """Gains by row, column and the tone's square root."""
+    side, nodes = _TABLE_NODES, range(_TABLE_NODES)
+    planes = [table.at(np.full((side, side), t), nodes, nodes, (side, side)) for t in _TABLE_TONES]
+    return {
+        "gains": np.stack(planes, axis=-1).astype(float).round(3),
+        "toProPhoto": SRGB_TO_PROPHOTO @ to_srgb,
+        "weights": table.weights.tolist(),
+    }
 
 
 def _samples(inputs: Array, outputs: Array) -> Array:

@@ -20,13 +20,17 @@ def preview(
     origin = photo.origin
     has_look = look == "natural" and not origin.developed
     if not origin.is_raw:  # its output keeps the file's primaries, so the matrix comes last
-        raster = Raster(LINEAR_SRGB, None, 1.0, finish=photo.finish)
+        raster = Raster(LINEAR_SRGB, None, 1.0, finish=photo.finish or origin.scan_finish)
         picture = FullPicture(pixels, 1.0, ceiling=origin.ceiling, raster=raster)
         destination = Destination(LINEAR_SRGB, pixels.dtype, None, exposure, has_look=has_look)
         linear = develop(picture, light, destination).whole()
         return quantize(SRGB.encode(linear.clip(0, 1) @ origin.to_srgb.T), _BYTE)
     picture = FullPicture(
-        pixels, 1.0, ceiling=origin.ceiling, baseline_exposure=origin.baseline_exposure
+        pixels,
+        1.0,
+        ceiling=origin.ceiling,
+        baseline_exposure=origin.baseline_exposure,
+        gain_table=origin.gain_table,
     )
     destination = Destination(SRGB, _BYTE, origin.to_srgb, exposure, has_look=has_look)
     return develop(picture, light, destination).whole()

@@ -2,6 +2,7 @@
 
 import colorsys
 
+import imagecodecs
 import numpy as np
 import pytest
 
@@ -9,6 +10,7 @@ from ccc_cli.color import spaces
 from ccc_cli.develop.gains import auto_exposure
 from ccc_cli.develop.picture import FullPicture, Raster
 from ccc_cli.files.rendering import RenderOptions, render
+from tests.support import quickly, reference_data
 from tools import synthetic_camera as camera
 
 TO_SRGB = camera.COLOR.balanced_to_srgb()
@@ -117,3 +119,44 @@ def test_a_developed_picture_is_not_curved_twice():
     assert toned.has_tone_curve
     assert toned.profile
     assert toned.pixels.mean() > 1.3 * codes.mean()
+
+
+@pytest.mark.parametrize("stops", [1.0, 2.0, 2.7, 5.0])
+def test_each_stop_of_a_lifted_pictures_headroom_stays_visible(stops):
+    def shown(levels):
+        grays = levels.repeat(3).reshape(-1, 3)
+        return spaces.SRGB.encode(photographed(grays, stops=stops, look="natural"))[:, 1] * 255
+
+    assert np.diff(shown(np.array([0.25, 0.5, 1]))).min() > 12 / stops
+    assert np.diff(shown(np.geomspace(0.002, 1, 300))).min() > 0
+    assert shown(np.array([0.18 / 2**stops, 1])) == pytest.approx((145, 255), abs=1)
+
+
+def scanned(colors, light, **options):
+    """Linear colors (n, 3), through a sixteen-bit sRGB scan and back."""
+    codes = np.rint(spaces.SRGB.encode(colors.clip(0, 1)) * 65535).astype(np.uint16)
+    picture = FullPicture(codes[None], 65535, raster=Raster(spaces.SRGB, None, 65535, (), True))
+    pixels = render(picture, np.array(light), 1.0, RenderOptions(**options)).pixels[0]
+    return pixels if options.get("exact") else spaces.SRGB.decode(pixels / 65535)
+
+
+@pytest.mark.parametrize("light", [(1, 0.63, 0.37), (0.6, 0.8, 1), (0.8, 1, 0.8), (1, 1, 0.6)])
+def test_a_scan_keeps_its_brightness_and_its_highlights(light):
+    grays = np.linspace(0.02, 3, 300)[:, None] * light
+    found, is_sound = scanned(grays, light), grays.max(axis=1) <= 1
+    luminance = grays[is_sound] @ spaces.SRGB.to_d50[1]
+    np.testing.assert_allclose(found[is_sound], luminance[:, None].repeat(3, 1), atol=2e-4)
+    assert np.ptp(found, axis=1).max() < 0.02  # also where only some channels are blown
+    assert found[-1].min() > 0.999
+    colors = np.random.default_rng(0).uniform(0, 0.97, (2000, 3))
+    assert scanned(colors, light).max() < 0.9995
+    exact = scanned(colors, light, exact=True)
+    np.testing.assert_allclose(exact, colors / light * np.linalg.norm(light), atol=2e-4)
+
+
+def test_the_sun_of_a_scanned_sunset_stands_out_from_its_glow(tmp_path):
+    path = reference_data("everyday/081.jpg")
+    (record,) = quickly("correct", path, "-o", tmp_path, "--illuminant", ".807,.511,.297")
+    picture = imagecodecs.imread(record["output"])
+    assert np.mean(picture.min(axis=-1) >= 250) < 0.002
+    assert picture[83, 122:134].mean() > picture[74, 122:134].mean() + 8

@@ -38,15 +38,18 @@ function exposureFor(photo, codes, light, isBrightened) {
 
 // The gains, and the stages that follow them.
 function planFor(rendering, light, exposure) {
-  const { path, toSrgb, ceiling, look, camera } = rendering;
+  const { path, toSrgb, ceiling, look, dimming, camera, gainTable } = rendering;
   const gains = gainsFor(light);
-  const toned = look ? [naturalLook(look)] : [];
-  const sensorEnding = [byMatrix(toSrgb, exposure), toned[0] ?? limitToWhite()];
+  const toned = look ? [naturalLook(look, dimming)] : [];
+  const mapped = gainTable ? [byGainTable(gainTable)] : [];
+  const sensorEnding = [...mapped, byMatrix(toSrgb, exposure), toned[0] ?? limitToWhite()];
   switch (path) {
     case "exact":
       return [light.map((value) => 1 / value), [byMatrix(toSrgb, exposure)]];
     case "developed":
       return [[1, 1, 1], [rebalance(camera, light, exposure), byMatrix(toSrgb)]];
+    case "scan":
+      return [[1, 1, 1], [balanceScan(rendering.luminance, light), byMatrix(toSrgb, exposure)]];
     case "raster":
       return [gains, [clipAt(ceiling), byMatrix(toSrgb, exposure), ...toned]];
     case "fourColor":
@@ -79,7 +82,7 @@ function develop(photo, codes, light, isBrightened) {
   for (let start = 0; start < codes.data.length; start += 4 * BLOCK_PIXELS) {
     const block = (image) => image.data.subarray(start, start + 4 * BLOCK_PIXELS);
     decodeBlock(block(codes), tables, colors);
-    stages.forEach((stage) => stage(colors));
+    stages.forEach((stage) => stage(colors, start / 4, codes));
     encodeBlock(colors, block(picture));
   }
   return picture;

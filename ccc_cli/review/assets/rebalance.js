@@ -1,4 +1,4 @@
-// The stage for a picture that a camera rendered: core/development.py and develop/rebalance.py.
+// The stage for a picture that a camera rendered: color/processing.py and develop/rebalance.py.
 // Its preview is stored with the camera's curve already undone.
 
 const LEAST_RATIO = 0.02;

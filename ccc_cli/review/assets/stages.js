@@ -1,5 +1,6 @@
 // The stages of develop/, for a preview. Each function returns a stage: a function that changes
-// linear colors in place, given as a Float32Array of r, g, b, r, g, b and so on.
+// linear colors in place, given as a Float32Array of r, g, b, r, g, b and so on. A stage also gets
+// the index of their first pixel and the picture that they are part of.
 
 const CURVE_STEPS = 1024;
 
@@ -97,10 +98,57 @@ const limitToWhite = () => (colors) => {
   }
 };
 
-// develop/look.py
-function naturalLook(samples) {
-  const curve = curveThrough(samples);
+// develop/scans.py
+function balanceScan(luminance, light) {
+  const gains = light.map((value) => dot(luminance, light) / value);
+  const knee = Math.min(...gains);
+  const squeeze = (1 - knee) / Math.max(Math.max(...gains) - knee, 1e-6);
+  const over = (value, c) => Math.max(value * gains[c] - knee, 0) * squeeze;
   return (colors) => {
-    for (let i = 0; i < colors.length; i += 3) toneKeepingHue(colors, i, curve);
+    for (let i = 0; i < colors.length; i += 3) {
+      const highest = Math.max(over(colors[i], 0), over(colors[i + 1], 1), over(colors[i + 2], 2));
+      for (let c = 0; c < 3; c++) {
+        const value = colors[i + c], own = over(value, c);
+        colors[i + c] = Math.min(value * gains[c], knee) + own + (highest - own) * Math.min(value, 1) ** 4;
+      }
+    }
+  };
+}
+
+// develop/gain_table.py
+function byGainTable({ gains, toProPhoto, weights }) {
+  const [side, count] = [gains.length, gains[0][0].length];
+  const table = Float32Array.from(gains.flat(2));
+  const toWide = byMatrix(toProPhoto);
+  const nodeAt = (pixel, length) => clamp(((pixel + 0.5) / length) * side - 0.5, 0, side - 1.001);
+  const mix = (a, b, share) => a + (b - a) * share;
+  return (colors, first, { width, height }) => {
+    const wide = colors.slice();
+    toWide(wide);
+    for (let i = 0, pixel = first; i < colors.length; i += 3, pixel++) {
+      const r = wide[i], g = wide[i + 1], b = wide[i + 2];
+      const extremes = weights[3] * Math.min(r, g, b) + weights[4] * Math.max(r, g, b);
+      const tone = weights[0] * r + weights[1] * g + weights[2] * b + extremes;
+      const z = Math.sqrt(clamp(tone, 0, 1)) * (count - 1.001);
+      const y = nodeAt(Math.floor(pixel / width), height), x = nodeAt(pixel % width, width);
+      const inTone = (at) => mix(table[at], table[at + 1], z % 1);
+      const inRow = (at) => mix(inTone(at), inTone(at + count), x % 1);
+      const corner = ((y | 0) * side + (x | 0)) * count + (z | 0);
+      const gain = mix(inRow(corner), inRow(corner + side * count), y % 1);
+      for (let j = i; j < i + 3; j++) colors[j] *= gain;
+    }
+  };
+}
+
+// develop/look.py
+function naturalLook(samples, dimming) {
+  const curve = curveThrough(samples);
+  const dim = dimming && curveThrough(dimming);
+  return (colors) => {
+    for (let i = 0; i < colors.length; i += 3) {
+      const factor = dim ? dim(Math.max(colors[i], colors[i + 1], colors[i + 2])) : 1;
+      for (let j = i; j < i + 3; j++) colors[j] *= factor;
+      toneKeepingHue(colors, i, curve);
+    }
   };
 }

@@ -26,6 +26,8 @@ pytestmark = pytest.mark.usefixtures("no_workers")
 LIGHT = np.array([0.72, 0.58, 0.38])
 KNOWN = ("--illuminant", as_option(LIGHT))
 BLOWN = (0.45, 0.05, 0.55, 0.15)
+# The card once it is balanced: linear data keeps its strongest channel, and a scan its brightness.
+LINEAR_CARD, SCAN_CARD = 0.255, 0.212
 
 
 def scene():
@@ -101,7 +103,9 @@ def test_every_encoding_gives_one_estimate(encodings):
 def test_every_encoding_keeps_its_form_and_comes_out_gray_and_white(encodings, tmp_path):
     for record in quickly("correct", encodings, "-o", tmp_path, *KNOWN):
         picture = linear_output(record["output"])
-        assert patch(picture) == pytest.approx(0.255, abs=0.002), record
+        card = SCAN_CARD if "as a scan" in (record["message"] or "") else LINEAR_CARD
+        card += 0.004 * ("gamma22" in record["file"])  # whose primaries share luminance differently
+        assert patch(picture) == pytest.approx(card, abs=0.002), record
         assert patch(picture, BLOWN) == pytest.approx(1, abs=0.001), record
         if record["file"].endswith(".png") or "untagged8" in record["file"]:
             continue
@@ -137,13 +141,13 @@ def test_alpha_survives_and_hides_what_is_transparent(tmp_path, kind):
     written = tifffile.imread(record["output"])
     assert np.array_equal(written[..., 3:], stored[..., 3:])
     card = SRGB.decode(patch(written)[:3] / 65535 * (2 if kind == 1 else 1))
-    assert card == pytest.approx(0.255, abs=0.002)
+    assert card == pytest.approx(SCAN_CARD, abs=0.002)
     (record,) = quickly("correct", path, "-o", tmp_path / "out", "--type", "png", *KNOWN)
     with open(record["output"], "rb") as file:
         written = imagecodecs.png_decode(file.read())
     assert "extra channels" in record["message"]
     assert np.array_equal(written[..., 3], stored[..., 3])
-    assert SRGB.decode(patch(written)[:3] / 65535) == pytest.approx(0.255, abs=0.002)
+    assert SRGB.decode(patch(written)[:3] / 65535) == pytest.approx(SCAN_CARD, abs=0.002)
 
 
 def test_odd_floats_do_not_sway_the_estimate_and_exact_is_exact(tmp_path):
@@ -176,7 +180,8 @@ def test_encoding_and_levels_can_be_overridden(tmp_path):
     for index, (stored, options) in enumerate(cases):
         path = tiff(tmp_path / f"{index}.tif", stored)
         (record,) = quickly("correct", path, "-o", tmp_path / "out", *KNOWN, *options)
-        assert patch(linear_output(record["output"])) == pytest.approx(0.255, abs=0.002)
+        card = SCAN_CARD if "srgb" in options else LINEAR_CARD
+        assert patch(linear_output(record["output"])) == pytest.approx(card, abs=0.002)
 
 
 def test_unscaled_sensor_data_keeps_neutral_highlights(tmp_path):
