@@ -1,8 +1,7 @@
 """Read a DNG: tifffile decodes it, in half of LibRaw's time and in forms that LibRaw lacks."""
 
-import contextlib
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,24 +9,25 @@ import tifffile
 
 from ...base.arrays import Array
 from ...base.errors import CccError
-from ...develop.tiles import thread_count
+from ...base.sampling import Shape
 from ..metadata.directories import Directory, Structure
 from ..metadata.read import Metadata
 from ..origin import Origin
 from ..photo import ReadOptions, check_size
 from .bad_sites import mend
+from .black_level import true_black
+from .dng_codecs import at_stated_depth, decode
 from .dng_color import dng_origin
+from .dng_gain_table import read_gain_table
 from .dng_levels import DngCorrections, read_levels
 from .dng_tags import OPCODE_LISTS, DngTag, DngTags
 from .frame import Frame
 from .opcodes import OpcodeList, Stage, read_opcodes
-from .structure import CUT_SHORT, MONOCHROME, UNDECODABLE
+from .structure import CUT_SHORT, MONOCHROME
 
 _MOSAIC, _LINEAR = 32803, 34892
-_JPEG_XL = 52546
 _LARGEST_PATTERN = 8
 _WIDEST_PIXEL = 4.0
-_READ_AT_ONCE = 8 << 20  # bytes; tifffile would hold the whole file beside its pixels
 
 
 def read_dng(path: Path, metadata: Metadata, options: ReadOptions) -> tuple[Frame, Origin] | None:
@@ -51,16 +51,51 @@ def read_dng(path: Path, metadata: Metadata, options: ReadOptions) -> tuple[Fram
             raise CccError(MONOCHROME)
         pattern = _pattern(tags) if page.photometric == _MOSAIC else None
         is_known = page.samplesperpixel == (3 if pattern is None else 1)
-        stored = _decode(page) if is_known else None
+        stored = decode(page) if is_known else None
         if stored is None:
             return None
-        stored = _deinterleaved(stored, tags)
         default_white = 1.0 if stored.dtype.kind == "f" else 2.0**page.bitspersample - 1
-        frame, notes = _frame(stored, pattern, tags, default_white, options)
+        stored = at_stated_depth(stored, page, _highest_code(tags, default_white))
+        stored = _deinterleaved(stored, tags)
         orientation = int(shared.number(DngTag.ORIENTATION, 1))
+        orientation = orientation if 1 <= orientation <= 8 else 1
+        areas = _Areas.of(stored, tags)
+        frame, notes = _frame(areas, pattern, tags, default_white, options)
         origin = dng_origin(shared, metadata, stored.shape)
-    frame = replace(frame, orientation=orientation if 1 <= orientation <= 8 else 1)
-    return frame, replace(origin, notes=(*origin.notes, *dict.fromkeys(notes)))
+        try:
+            crop = areas.crop, frame.counts.shape[:2]
+            table = read_gain_table(tags, areas.active.shape[:2], crop, orientation)
+        except ValueError:
+            table, notes = None, [*notes, "its ProfileGainTableMap is damaged, and not applied"]
+    notes = [*origin.notes, *dict.fromkeys(notes)]
+    origin = replace(origin, notes=tuple(notes), gain_table=table)
+    return replace(frame, orientation=orientation), origin
+
+
+@dataclass(frozen=True, eq=False)
+class _Areas:
+    """Three views of the values, each inside the one before."""
+
+    stored: Array
+    active: Array
+    cropped: Array
+    margin: Shape  # the active area's corner in the stored one
+    crop: Shape  # the crop's corner in the active area
+
+    @classmethod
+    def of(cls, stored: Array, tags: DngTags) -> "_Areas":
+        area = tags.shaped(DngTag.ACTIVE_AREA, (0, 0, *stored.shape[:2]))
+        active, margin = _cut(stored, area[:2], area[2:] - area[:2])
+        # Unlike an area, these two state the horizontal first.
+        size = tags.shaped(DngTag.CROP_SIZE, active.shape[1::-1])[::-1]
+        cropped, crop = _cut(active, tags.shaped(DngTag.CROP_ORIGIN, (0, 0))[::-1], size)
+        return cls(stored, active, cropped, margin, crop)
+
+
+def _highest_code(tags: DngTags, default_white: float) -> float:
+    """The stored value that the file's levels expect for white."""
+    whites, table = tags.numbers(DngTag.WHITE_LEVEL), tags.numbers(DngTag.LINEARIZATION_TABLE)
+    return len(table) - 1 if len(table) else whites.max() if len(whites) else default_white
 
 
 def _main_page(tiff: tifffile.TiffFile) -> tifffile.TiffPage:
@@ -90,29 +125,6 @@ def _pattern(tags: DngTags) -> Array | None:
     return square[:2, :2] if is_bayer else square
 
 
-def _decode(page: tifffile.TiffPage) -> Array | None:
-    """Values (height, width) or (height, width, 3). None if the codec does not know their form."""
-    if not all(page.databytecounts):  # tifffile would fill the gap with black
-        raise CccError(UNDECODABLE)
-    try:
-        stored: Array = page.asarray(maxworkers=thread_count(), buffersize=_READ_AT_ONCE)
-        if page.axes == "SYX":
-            stored = np.moveaxis(stored, 0, -1)
-    except MemoryError:
-        raise
-    except Exception as error:  # each codec has its own
-        if page.compression == _JPEG_XL or _starts_well(page):
-            raise CccError(UNDECODABLE) from error
-        return None
-    return stored if stored.shape[:2] == (page.imagelength, page.imagewidth) else None
-
-
-def _starts_well(page: tifffile.TiffPage) -> bool:
-    with contextlib.suppress(Exception):
-        return next(page.segments(maxworkers=1))[0] is not None
-    return False
-
-
 def _deinterleaved(stored: Array, tags: DngTags) -> Array:
     """Lossy codecs get each site of the mosaic as a block of its own; put the lines back."""
     for axis, tag in enumerate((DngTag.ROW_INTERLEAVE, DngTag.COLUMN_INTERLEAVE)):
@@ -124,13 +136,9 @@ def _deinterleaved(stored: Array, tags: DngTags) -> Array:
 
 
 def _frame(
-    stored: Array, pattern: Array | None, tags: DngTags, default_white: float, options: ReadOptions
+    areas: _Areas, pattern: Array | None, tags: DngTags, default_white: float, options: ReadOptions
 ) -> tuple[Frame, list[str]]:
-    area = tags.shaped(DngTag.ACTIVE_AREA, (0, 0, *stored.shape[:2]))
-    active, margin = _cut(stored, area[:2], area[2:] - area[:2])
-    # Unlike an area, these two state the horizontal first.
-    size = tags.shaped(DngTag.CROP_SIZE, active.shape[1::-1])[::-1]
-    counts, crop = _cut(active, tags.shaped(DngTag.CROP_ORIGIN, (0, 0))[::-1], size)
+    stored, active, counts, crop = areas.stored, areas.active, areas.cropped, areas.crop
     across, down = tags.shaped(DngTag.DEFAULT_SCALE, (1, 1))
     is_sound = down > 0 and 1 / _WIDEST_PIXEL <= across / down <= _WIDEST_PIXEL
     aspect = float(across / down) if is_sound else 1.0
@@ -145,15 +153,21 @@ def _frame(
 
     levels = read_levels(tags, active.shape[:2], planes, default_white, options)
     opcodes = [found.opcodes for found in lists]
+    notes = [note for found in lists for note in found.notes]
     if levels.fit_sites(period) and not any(opcodes):
         rows, columns = (np.arange(period) + start for start in crop)
         cells = [levels.black_at(rows, columns, plane) for plane in range(planes)]
         black = np.ravel([np.broadcast_to(cell, (period, period)) for cell in cells])
         frame = Frame(counts, pattern, black.astype(np.float64), float(levels.white[0]))
+        corner = areas.margin[0] + crop[0], areas.margin[1] + crop[1]
+        # A DNG states its own levels, and only what lies outside its active area can be masked.
+        is_checked = options.black_level is None and active.size < stored.size and not frame.is_deep
+        if is_checked and (found := true_black(frame, stored, corner, is_doubtful=False)):
+            frame, notes = replace(frame, black=np.full(len(black), found[0])), [*notes, found[1]]
     else:
-        corrections = DngCorrections(levels, opcodes, margin, crop)
+        corrections = DngCorrections(levels, opcodes, areas.margin, crop)
         frame = Frame(counts, pattern, np.zeros(period**2 * planes), 1.0, corrections=corrections)
-    return replace(frame, pixel_aspect=aspect), [note for found in lists for note in found.notes]
+    return replace(frame, pixel_aspect=aspect), notes
 
 
 def _cut(values: Array, corner: Array, size: Array) -> tuple[Array, tuple[int, int]]:

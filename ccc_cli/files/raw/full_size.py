@@ -38,6 +38,7 @@ def full_picture(
         to_sensor=frame.srgb_to_sensor,
         baked_gains=origin.baked_gains,
         baseline_exposure=origin.baseline_exposure,
+        gain_table=origin.gain_table,
     )
     # A gray edge is demosaiced best when its colors are equal. What `exact` divides must not
     # depend on the light.

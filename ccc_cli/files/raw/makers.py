@@ -9,18 +9,22 @@ import rawpy
 
 from ...base.arrays import Array
 from ...base.errors import CccError
+from ...base.sampling import Shape
 from ..metadata.libraw_tags import completed_by_libraw
 from ..metadata.read import Metadata
 from ..origin import Origin
 from ..photo import ReadOptions
-from . import libraw
+from . import canon, libraw
 from .bad_sites import mend
+from .black_level import true_black
+from .crop import makers_crop
 from .frame import Frame
 from .maker_color import four_color_matrix, maker_origin
 from .sensor import check_levels
 from .structure import UNDECODABLE, RawStructure
 
 _FLIP_TO_ORIENTATION = {0: 1, 1: 2, 2: 4, 3: 3, 4: 5, 5: 8, 6: 6, 7: 7}
+_CELLS = 3  # enough whole cells to reach from the margin into the visible area
 _NIKON_GUESS = 1.07  # LibRaw states the white level over this as a NEF's linear limit
 
 
@@ -31,27 +35,38 @@ def read_with_libraw(
         raw = libraw.unpack(path)
         metadata = completed_by_libraw(metadata, raw)
         maker = metadata.text("Make").casefold().partition(" ")[0]
-        frame = _frame(raw, container, maker, options)
+        frame, corner = _frame(raw, container, maker, options)
         origin = maker_origin(raw, container, metadata, maker)
+    notes = list(origin.notes)
     if container.has_opcodes:
-        note = "this kind of DNG is left to LibRaw, which applies none of its opcodes"
-        origin = replace(origin, notes=(*origin.notes, note))
-    return frame, origin
+        notes.append("this kind of DNG is left to LibRaw, which applies none of its opcodes")
+    if options.black_level is None and not frame.interpolate and origin.baked_gains is None:
+        is_new = origin.matrix_source in ("prefix", "relative", "embedded")
+        frame, found = _with_true_levels(frame, raw, corner, container, is_new, options)
+        notes += found
+    check_levels(frame.black.max(), frame.shown_white or frame.white)
+    return frame, replace(origin, notes=tuple(notes), baseline_exposure=container.stops_dark)
 
 
-def _frame(raw: rawpy.RawPy, container: RawStructure, maker: str, options: ReadOptions) -> Frame:
+def _frame(
+    raw: rawpy.RawPy, container: RawStructure, maker: str, options: ReadOptions
+) -> tuple[Frame, Shape]:
+    """The frame, and its corner in the stored picture."""
     sizes, srgb_to_sensor = raw.sizes, four_color_matrix(raw)
     colors = 3 if srgb_to_sensor is None else 4
     black = np.array(raw.black_level_per_channel, np.float64)
     if options.black_level is not None:
         black[:] = round(options.black_level)
     white, shown_white = _whites(raw) if options.white_level is None else [options.white_level] * 2
-    check_levels(black.max(), shown_white)
-    rows, columns = _makers_crop(sizes)
-    visible = raw.raw_image_visible
-    is_diagonal = visible.shape[:2] != (sizes.height, sizes.width)  # Fujifilm's SuperCCD
+    # Fujifilm's SuperCCD is stored turned by 45°.
+    is_diagonal = raw.raw_image_visible.shape[:2] != (sizes.height, sizes.width)
+    needs_libraw = is_diagonal or container.is_phase_one
+    period = 0 if raw.raw_pattern is None else len(raw.raw_pattern)
+    is_usual = colors == 3 and period in (2, 6) and not needs_libraw
+    rows, columns = makers_crop(sizes, container, spill=is_usual)
+    corner = rows.start, columns.start
     frame = Frame(
-        counts=visible[rows, columns],
+        counts=raw.raw_image[rows.start : rows.stop, columns.start : columns.stop],
         pattern=None,
         black=black[:colors],
         white=white,
@@ -61,52 +76,60 @@ def _frame(raw: rawpy.RawPy, container: RawStructure, maker: str, options: ReadO
         srgb_to_sensor=srgb_to_sensor,
     )
     if raw.raw_type == rawpy.RawType.Stack:
-        return replace(frame, counts=frame.counts[..., :colors])
+        return replace(frame, counts=frame.counts[..., :colors]), corner
 
     def cropped(stack: Array) -> Array:
-        height, width = stack.shape[:2]
-        down, across = height / sizes.height, width / sizes.width
-        return stack if is_diagonal else stack[_scaled(rows, down), _scaled(columns, across)]
+        down = _scaled(rows, sizes.top_margin, stack.shape[0] / sizes.height)
+        across = _scaled(columns, sizes.left_margin, stack.shape[1] / sizes.width)
+        return stack if is_diagonal else stack[down, across]
 
     whole = partial(libraw.interpolate, raw, options.black_level)
     by_libraw = replace(frame, interpolate=lambda *how: cropped(whole(*how)))
-    if is_diagonal or container.is_phase_one:
+    if needs_libraw:
         counts = cropped(libraw.developed_counts(raw))
-        return replace(by_libraw, counts=counts, reduced_by=2, pixel_aspect=1.0)
-    assert raw.raw_pattern is not None
-    # `raw_pattern` starts at the sensor's corner, not at the crop's.
-    sites = range(len(raw.raw_pattern))
-    top, left = sizes.top_margin + rows.start, sizes.left_margin + columns.start
-    pattern = np.array([[raw.raw_color(top + y, left + x) for x in sites] for y in sites])
+        return replace(by_libraw, counts=counts, reduced_by=2, pixel_aspect=1.0), corner
+    # `raw_pattern` starts at the sensor's corner, not at the crop's, which may lie in the margin.
+    top, left = (range(start + _CELLS * period, start + (_CELLS + 1) * period) for start in corner)
+    pattern = np.array([[raw.raw_color(y, x) for x in left] for y in top])
     black = black[pattern.ravel()]
     pattern[pattern >= colors] = 1  # a Bayer cell's second green
     if len(set(pattern.flat)) < colors:
         raise CccError(UNDECODABLE)
     if maker in ("panasonic", "leica") and black.min() > 0 and frame.counts.min() == 0:
-        mend(frame.counts, frame.counts == 0, len(pattern))  # which is how they mark dead sites
-    is_usual = colors == 3 and len(pattern) in (2, 6)
-    return replace(frame if is_usual else by_libraw, pattern=pattern, black=black)
+        mend(frame.counts, frame.counts == 0, period)  # which is how they mark dead sites
+    return replace(frame if is_usual else by_libraw, pattern=pattern, black=black), corner
 
 
-def _scaled(lines: slice, factor: float) -> slice:
-    return slice(round(lines.start * factor), round(lines.stop * factor))
+def _scaled(lines: range, margin: int, factor: float) -> slice:
+    return slice(round((lines.start - margin) * factor), round((lines.stop - margin) * factor))
 
 
-def _makers_crop(sizes: rawpy.ImageSizes) -> tuple[slice, slice]:
-    """The rows and columns of the visible area that the camera's own JPEG shows."""
-    spans = (
-        (sizes.crop_top_margin, sizes.crop_height, sizes.top_margin, sizes.height),
-        (sizes.crop_left_margin, sizes.crop_width, sizes.left_margin, sizes.width),
-    )
-    rows, columns = (
-        slice(max(start - margin, 0), min(start + length - margin, visible))
-        for start, length, margin, visible in spans
-    )
-    # A reduced size can state the crop of the full one.
-    fits = sizes.crop_height <= sizes.raw_height and sizes.crop_width <= sizes.raw_width
-    if fits and rows.start < rows.stop and columns.start < columns.stop:
-        return rows, columns
-    return slice(0, sizes.height), slice(0, sizes.width)
+def _with_true_levels(
+    frame: Frame,
+    raw: rawpy.RawPy,
+    corner: Shape,
+    container: RawStructure,
+    is_new: bool,
+    options: ReadOptions,
+) -> tuple[Frame, list[str]]:
+    """LibRaw reads a new body's levels from where an older one kept them."""
+    most, limit = raw.white_level, min(raw.camera_white_level_per_channel or [0])
+    is_misread = 0 < limit < most / 8
+    whole_range = replace(frame, white=most)
+    found = true_black(whole_range, raw.raw_image, corner, is_doubtful=is_new or is_misread)
+    if not (found or is_misread):
+        return frame, []
+    black, note = found or (float(frame.black.mean()), "")
+    if stated := canon.stated_levels(container.canon_color_data, black, most):
+        black, white = stated
+        note = (
+            f"LibRaw misreads its levels, so black is taken as {black:.0f} and white as {white:.0f}"
+        )
+        if options.white_level is None:
+            frame = replace(frame, white=white, shown_white=white)
+    elif not found:
+        return frame, []
+    return replace(frame, black=np.full(len(frame.black), float(black))), [note]
 
 
 def _whites(raw: rawpy.RawPy) -> tuple[float, float]:

@@ -113,3 +113,16 @@ def maker_file(path, make, model, data, shape, *, note=None, bits=14, own=(), or
         file[offset : offset + len(part)] = part
     path.write_bytes(file)
     return path
+
+
+def gain_table(gains, weights=(0, 1, 0, 0, 0), order="<", gamma=None):
+    """The tag for gains (rows, columns, tones) from corner to corner. With a gamma, version 2."""
+    high, wide, tones = gains.shape
+    spacing = (1 / max(high - 1, 1), 1 / max(wide - 1, 1))
+    data = struct.pack(f"{order}2I4dI5f", high, wide, *spacing, 0, 0, tones, *weights)
+    if gamma is None:
+        data += gains.astype(f"{order}f4").tobytes()
+    else:
+        data += struct.pack(f"{order}I3f", 1, gamma, 0.5, 8)
+        data += np.rint((gains - 0.5) / 7.5 * 65535).astype(f"{order}u2").tobytes()
+    return 52525 if gamma is None else 52544, 7, len(data), data

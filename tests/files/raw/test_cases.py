@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from ccc_cli.color.spaces import SRGB
-from tests.files.raw.helpers import developed, photo
+from ccc_cli.files.raw.structure import inspect_container
+from tests.files.raw.helpers import developed, photo, sensed
 from tests.support import (
     as_option,
     by_name,
@@ -151,3 +152,75 @@ def test_a_real_makers_crop_and_an_undecodable_nef(found):
     ]
     assert "High Efficiency" in found["nikon_z8_he.NEF"]["message"]
     assert "DNG Converter" in found["nikon_z8_he.NEF"]["message"]
+
+
+BODY_LIGHT = (0.5, 1, 0.6)
+
+
+@pytest.mark.parametrize(
+    ("name", "twin", "options"),
+    [
+        ("bodies/r6m3.CR3", "bodies/r6m2.CR3", {"space": "camera"}),
+        ("dng-codecs/jxl10.dng", "dng-codecs/jxl16.dng", {}),
+        ("dng-codecs/restart_jfif.dng", "dng-codecs/restart.dng", {}),
+        ("proraw-table/table.dng", "proraw-table/control.dng", {"look": "natural"}),
+    ],
+)
+def test_a_file_that_was_misread_equals_its_twin(name, twin, options):
+    found, expected = (developed(case(each), BODY_LIGHT, **options) for each in (name, twin))
+    assert np.percentile(np.abs(found - expected), 99.9) < 0.004
+
+
+def test_a_new_canon_says_which_levels_it_got():
+    assert "2048 and white as 14888" in photo(case("bodies/r6m3.CR3")).origin.notes[0]
+    assert photo(case("bodies/r6m2.CR3")).origin.notes == ()
+
+
+@pytest.mark.parametrize(
+    ("name", "stops"), [("dr100.RAF", 0), ("dr400.RAF", 2), ("r6m2.CR3", 0), ("r6m2_htp.CR3", 1)]
+)
+def test_a_frame_that_is_dark_on_purpose_is_lifted_or_noted(tmp_path, name, stops):
+    path = case("bodies") / name
+    picture = SRGB.encode(developed(path, BODY_LIGHT, look="natural")) * 255
+    assert np.median(picture, axis=(0, 1)) == pytest.approx(145, abs=1.5)
+    (record,) = quickly("correct", path, "-o", tmp_path, "--illuminant", as_option(BODY_LIGHT))
+    assert f"--exposure {stops}.0" in record["message"] if stops else record["message"] is None
+
+
+@pytest.mark.parametrize(
+    ("name", "shape"),
+    [
+        ("r6m2.CR3", (320, 480)),
+        ("r6m2_square.CR3", (320, 320)),
+        ("dr100.RAF", (320, 480)),
+        ("square.RAF", (320, 320)),
+        ("nex7_16x9.ARW", (270, 480)),
+    ],
+)
+def test_the_cameras_crop_is_whole_and_centered(name, shape):
+    picture = developed(case("bodies") / name, BODY_LIGHT)
+    assert picture.shape[:2] == shape
+    assert patch(picture, CARD) == pytest.approx(0.378 if "ARW" in name else 0.4, abs=0.004)
+
+
+def test_a_crop_without_a_corner_is_centered():
+    whole, wide = (sensed(case(f"bodies/{name}.ARW")) for name in ("a7c", "nex7_16x9"))
+    np.testing.assert_allclose(wide[8:-8, 8:-8], whole[37:307, 12:492][8:-8, 8:-8], atol=1e-5)
+
+
+def test_a_large_baseline_exposure_does_not_wash_a_lake_out():
+    path = reference_data("raw/blackmagic_lake.dng")
+    picture = developed(path, photo(path).origin.as_shot, look="natural", half_size=True)
+    assert np.mean(SRGB.encode(picture[::8, ::8]).min(axis=-1) > 245 / 255) < 0.02
+
+
+@pytest.mark.parametrize("name", ["r6m3.CR3", "square.RAF"])
+def test_damaged_headers_never_crash_their_reader(tmp_path, name):
+    whole, random = np.fromfile(case("bodies") / name, np.uint8), np.random.default_rng(0)
+    # The headers, and the start of a CR3's timed metadata.
+    places = np.r_[16:5300, len(whole) - 7610 : len(whole) - 7550]
+    for _ in range(150):
+        damaged = whole.copy()
+        damaged[random.choice(places, 60)] = random.choice([0, 1, 128, 255], 60)
+        damaged.tofile(tmp_path / name)
+        assert 0 <= inspect_container(tmp_path / name).stops_dark <= 5

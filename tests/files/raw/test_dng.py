@@ -269,3 +269,62 @@ def test_damaged_tags_give_a_picture_or_a_cause(tmp_path):
         except FileError:
             refused += 1
     assert 0 < refused < 75
+
+
+def with_stream(path, stream, counts, bits, white, **options):
+    storage = {"shape": counts.shape, "dtype": counts.dtype, "rowsperstrip": len(counts)}
+    storage |= {"bitspersample": bits, "data": iter([stream]), **JPEG_XL, **options}
+    camera.write_dng(path, counts, pattern=None, black=0, white=white, **storage)
+    return path
+
+
+@pytest.mark.parametrize("is_boxed", [False, True])
+@pytest.mark.parametrize(
+    ("depth", "tag", "white", "level"),
+    [
+        (10, 10, 65535, 1),
+        (12, 16, 65535, 1),
+        (14, 16, 65535, 1),
+        (12, 12, 4095, 1),
+        (10, 16, 1023, 1),
+        (16, 16, 65535, 0.02),  # dark enough to pass for ten bits
+        (16, 10, 65535, 0.02),
+    ],
+)
+def test_jpeg_xl_of_any_depth_has_its_exposure(tmp_path, depth, tag, white, level, is_boxed):
+    counts = camera.to_counts(ramp() * level, None, 0, 2**depth - 1)
+    stream = imagecodecs.jpegxl_encode(
+        counts, lossless=True, effort=1, bitspersample=depth, usecontainer=is_boxed
+    )
+    assert_shows(with_stream(tmp_path / "a.dng", stream, counts, tag, white), ramp() * level)
+
+
+def test_jpeg_xl_codes_that_index_a_table_are_not_scaled(tmp_path):
+    counts = camera.to_counts(np.sqrt(ramp()), None, 0, 1023)
+    stream = imagecodecs.jpegxl_encode(counts, lossless=True, effort=1, bitspersample=10)
+    table = (50712, "H", 1024, np.rint(np.linspace(0, 1, 1024) ** 2 * 65535).astype(int).tolist())
+    assert_shows(with_stream(tmp_path / "a.dng", stream, counts, 10, 65535, extra=[table]), ramp())
+
+
+def with_restarts(tile):
+    """A lossless JPEG with a JFIF header, whose halves are coded apart."""
+    options = {"lossless": True, "bitspersample": 16, "colorspace": "RGB", "outcolorspace": "RGB"}
+    whole = bytes(imagecodecs.jpeg8_encode(np.ascontiguousarray(tile), **options))
+    tables = whole[whole.index(b"\xff\xc3") :]
+    size_at = 5
+    doubled = tables[:size_at] + struct.pack(">H", 2 * len(tile)) + tables[size_at + 2 : -2]
+    scan = tables[tables.index(b"\xff\xda") + 14 :]
+    jfif = b"\xff\xd8\xff\xe0\0\x10JFIF\0\1\1\0\0\1\0\1\0\0"
+    interval = b"\xff\xdd\0\4" + struct.pack(">H", tile[..., 0].size)
+    return jfif + interval + doubled + b"\xff\xd0" + scan
+
+
+def test_tiles_with_restart_markers_are_put_in_their_places(tmp_path):
+    halves = np.random.default_rng(0).integers(600, 16000, (3, 2, 16, 64, 3), np.uint16)
+    counts = np.block([[[np.vstack([half, half])] for half in row] for row in halves])[:72, :96]
+    tiles = [with_restarts(half) for row in halves for half in row]
+    storage = {"shape": counts.shape, "dtype": counts.dtype, "bitspersample": 16, **TILES}
+    storage |= {"compression": "jpeg", "compressionargs": {"lossless": True}}
+    camera.write_dng(tmp_path / "a.dng", counts, pattern=None, data=iter(tiles), **storage)
+    frame, _ = read_dng(tmp_path / "a.dng", read_metadata(tmp_path / "a.dng"), ReadOptions())
+    np.testing.assert_array_equal(frame.counts, counts)

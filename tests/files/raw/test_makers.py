@@ -290,3 +290,38 @@ def test_panasonics_dead_sites_are_filled_in(tmp_path):
     data, black = counts.astype("<u2").tobytes(), {50714: (3, camera.BLACK)}
     path = maker_file(tmp_path / "a.raw", "Panasonic", "DC-S5", data, counts.shape, own=black)
     assert_shows(path, ramp())
+
+
+def test_a_crop_that_starts_on_an_odd_line_keeps_it(tmp_path):
+    path = nef(tmp_path / "a.nef", ramp(), notes={0x45: (3, (11, 5, 80, 60))})
+    assert_shows(path, ramp()[5:65, 11:91])
+
+
+@pytest.mark.parametrize("header", [b"OLYMPUS\0II\3\0", b"OM SYSTEM\0\0\0II\4\0"])
+@pytest.mark.parametrize(
+    ("code", "shape"),
+    [(b"\1\1", (72, 96)), (b"\2\1", (64, 96)), (b"\3\3", (54, 96)), (b"\x09\1", (72, 54))],
+)
+def test_an_olympus_is_cut_to_its_aspect_ratio(tmp_path, header, code, shape):
+    def note(offset):
+        outer = header + directory({0x2040: (4, 64)}, len(header))
+        return outer.ljust(64, b"\0") + directory({0x1112: code}, 64)
+
+    data, layout = b"\x77" * (72 * 96 * 3), {"note": note, "bits": 12}
+    path = maker_file(tmp_path / "a.orf", "OM Digital Solutions", "OM-1", data, (72, 96), **layout)
+    assert photo(path).full_shape == shape
+
+
+@pytest.mark.parametrize(
+    ("tags", "stops"),
+    [
+        ({0x4018: (4, (28, 0, 3, 2, 0, 0, 0))}, 1),
+        ({0x4018: (4, (28, 1, 1, 0, 1, 1, 1))}, 0),
+        ({0x99: (4, (44, 1, 2, 32, 2, 0x202, 1, 0, 0x203, 1, 1))}, 1),
+        ({0x99: (4, (44, 1, 2, 32, 2, 0x202, 1, 1, 0x203, 1, 0))}, 0),
+    ],
+)
+def test_highlight_tone_priority_is_one_stop_in_any_generation(tmp_path, tags, stops):
+    data, note = mosaic(ramp()), lambda offset: directory(tags, offset)
+    path = maker_file(tmp_path / "a.cr2", "Canon", "Canon EOS 6D", data, (72, 96), note=note)
+    assert photo(path).origin.baseline_exposure == stops
