@@ -9,7 +9,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..color.chroma import rgb_to_uv, unit, uv_to_rgb
-from ..estimator import series
+from ..estimator import flicker, series
 from ..estimator.confidence import confidence_to_variance
 from ..estimator.model import Finding
 from ..files.origin import Origin
@@ -32,18 +32,21 @@ class Member:
     path: Path
     origin: Origin
     estimate: Finding
+    glimpse: Array | None = None  # of a time-lapse's frame that a camera may have balanced
 
 
 @dataclass(frozen=True, eq=False)
 class Settled:
     estimate: Finding
-    member: Member  # as it was alone
+    member: Member  # as it was alone, without its glimpse
     run: int  # counted from 0, by camera and then in capture order
 
 
 def member_of(path: Path, photo: SmallPhoto, estimate: Finding, options: SeriesOptions) -> Member:
     """What the first pass keeps of a picture."""
-    return Member(path, photo.origin, estimate)
+    if options.mode != "smooth" or photo.origin.is_raw:
+        return Member(path, photo.origin, estimate)
+    return Member(path, photo.origin, estimate, flicker.glimpse(photo.pixels, photo.valid))
 
 
 def settle_runs(frames: Sequence[Member], options: SeriesOptions) -> list[Settled]:
@@ -56,14 +59,19 @@ def settle_runs(frames: Sequence[Member], options: SeriesOptions) -> list[Settle
         common = _CommonRgb(members)
         lights = rgb_to_uv([common.enter(f.estimate.illuminant, f.origin) for f in members])
         confidences = np.array([frame.estimate.confidence for frame in members])
-        for run in _settle_sequence(lights, confidences, options):
+        if options.mode == "smooth":
+            lights = _smoothed(members, common, lights, confidences, options.window)
+            runs = [range(len(members))]
+        else:
+            runs = _pool_runs(lights, confidences, options)
+        for run in runs:
             number = next(run_numbers)
             for at in run:
                 light = common.leave(uv_to_rgb(lights[at]), members[at].origin)
                 estimate = replace(
                     members[at].estimate, illuminant=light, confidence=float(confidences[at])
                 )
-                settled[indices[at]] = Settled(estimate, members[at], number)
+                settled[indices[at]] = Settled(estimate, replace(members[at], glimpse=None), number)
     return [settled[index] for index in range(len(frames))]
 
 
@@ -75,8 +83,9 @@ class _CommonRgb:
     """
 
     def __init__(self, frames: Sequence[Member]) -> None:
-        processing = frames[0].origin.processing
-        self._processing = processing if processing and processing.has_matrix else None
+        # Pixels decide whether a file without tags is a scan, so a sequence can hold both kinds.
+        cameras = [p for f in frames if (p := f.origin.processing) and p.has_matrix]
+        self.processing = cameras[0] if 2 * len(cameras) >= len(frames) else None
         colors = {f.origin.rgb_space: f.origin.color for f in frames if f.origin.color}
         self._maps: dict[str, Array] = {}
         if len(colors) > 1:
@@ -89,13 +98,13 @@ class _CommonRgb:
                 self._maps[space] = to_first @ np.linalg.inv(color.matrix_at(kelvin))
 
     def enter(self, light: Array, origin: Origin) -> Array:
-        if self._processing:
-            return self._processing.sensor_light(light)
+        if self.processing:
+            return self.processing.sensor_light(light)
         return _positive(self._maps[origin.rgb_space] @ light) if self._maps else light
 
     def leave(self, light: Array, origin: Origin) -> Array:
-        if self._processing:
-            return self._processing.file_light(light)
+        if self.processing:
+            return self.processing.file_light(light)
         if self._maps:
             return _positive(np.linalg.solve(self._maps[origin.rgb_space], light))
         return light
@@ -105,12 +114,22 @@ def _positive(light: Array) -> Array:
     return unit(np.maximum(light, _LEAST_RATIO * np.abs(light).max()))
 
 
-def _settle_sequence(lights: Array, confidences: Array, options: SeriesOptions) -> list[range]:
-    """Settle log-chroma lights (frames, 2) and confidences in place, and return the runs."""
+def _smoothed(
+    members: Sequence[Member], common: _CommonRgb, lights: Array, confidences: Array, window: int
+) -> Array:
     variances = confidence_to_variance(confidences)
-    if options.mode == "smooth":
-        lights[:] = series.smooth(lights, variances, options.window)
-        return [range(len(lights))]
+    glimpses = [member.glimpse for member in members if member.glimpse is not None]
+    if len(glimpses) < len(members):
+        return series.smooth(lights, variances, window)
+    is_finished = all(member.origin.processing for member in members)
+    return flicker.steady_lights(
+        glimpses, common.processing, lights, variances, window, keeps_drift=is_finished
+    )
+
+
+def _pool_runs(lights: Array, confidences: Array, options: SeriesOptions) -> list[range]:
+    """Pool log-chroma lights (frames, 2) and confidences in place, and return the runs."""
+    variances = confidence_to_variance(confidences)
     changes = series.light_changes(lights, variances) if options.mode == "runs" else []
     runs = list(itertools.pairwise([0, *changes, len(lights)]))
     for start, end in runs:

@@ -57,28 +57,36 @@ def smooth(lights: Array, variances: Array, window: int) -> Array:
     """Remove flicker over about `window` frames, following drifts and keeping sudden changes."""
     if len(lights) < 3:
         return lights
-    # Second differences hold the jitter and none of a steady drift.
-    jitter = float(np.median(np.linalg.norm(np.diff(lights, 2, axis=0), axis=1))) / 2.9
+    jitter = jitter_of(lights)
     bounds = [0, *_steps(lights, jitter), len(lights)]
     weights = 1 / (variances + _VARIANCE_FLOOR)
     return np.concatenate(
-        [_local_lines(lights[a:b], weights[a:b], window // 2, jitter) for a, b in pairwise(bounds)]
+        [local_lines(lights[a:b], weights[a:b], window // 2, jitter) for a, b in pairwise(bounds)]
     )
 
 
-def _running_median(values: Array, before: int, after: int) -> Array:
+def running_median(values: Array, before: int, after: int) -> Array:
     padded = np.pad(values, ((before, after), (0, 0)), mode="reflect")
     medians: Array = np.median(sliding_window_view(padded, before + after + 1, axis=0), axis=-1)
     return medians
 
 
+def jitter_of(values: Array) -> float:
+    """Second differences hold the jitter and none of a steady drift."""
+    return float(np.median(np.linalg.norm(np.diff(values, 2, axis=0), axis=1))) / 2.9
+
+
+def lasting_jumps(values: Array) -> Array:
+    """The change after each frame. Medians of the frames on either side ignore a passing one."""
+    others = _STEP_FRAMES - 1
+    return running_median(values, 0, others)[1:] - running_median(values, others, 0)[:-1]
+
+
 def _steps(lights: Array, jitter: float) -> list[int]:
     """The frames at which the light jumps by more than its jitter and its drift explain."""
-    reach = _STEP_FRAMES
-    drift = _running_median(np.diff(lights, axis=0), 2 * reach, 2 * reach)
+    drift = running_median(np.diff(lights, axis=0), 2 * _STEP_FRAMES, 2 * _STEP_FRAMES)
     level = lights - np.concatenate([np.zeros((1, 2)), np.cumsum(drift, axis=0)])
-    # Medians of the frames on either side ignore a passing outlier.
-    jumps = _running_median(level, 0, reach - 1)[1:] - _running_median(level, reach - 1, 0)[:-1]
+    jumps = lasting_jumps(level)
     sizes = np.linalg.norm(jumps, axis=1)
     along = (np.diff(level, axis=0) * jumps).sum(axis=1) / np.maximum(sizes, 1e-12)
     # A step's own frame makes most of the jump; its neighbors only see it in their medians.
@@ -86,20 +94,22 @@ def _steps(lights: Array, jitter: float) -> list[int]:
     return (found + 1).tolist()
 
 
-def _local_lines(lights: Array, weights: Array, reach: int, jitter: float) -> Array:
-    """Cleveland's robust local linear regression."""
+def local_lines(
+    lights: Array, weights: Array, reach: int, jitter: float, stiffness: float = 0.0
+) -> Array:
+    """Cleveland's robust local linear regression. `stiffness` is a ridge on the slopes."""
     offsets = np.arange(-reach, reach + 1)
     kernel = (1 - np.abs(offsets / (reach + 1)) ** 3) ** 3
 
     def moment(values: Array, power: int) -> Array:
         return np.correlate(np.pad(values, reach), kernel * offsets**power, "valid")
 
-    fitted = _running_median(lights, 2, 2)
+    fitted = running_median(lights, 2, 2)
     for _ in range(3):
         misfit = ((lights - fitted) ** 2).sum(axis=1) / max(3 * jitter, 0.01) ** 2
         trust = weights / (1 + misfit) ** 2
         m0, m1, m2 = (moment(trust, power) for power in range(3))
-        m2 = m2 + 1e-6 * m0  # a lone frame has no slope
+        m2 = m2 + stiffness + 1e-6 * m0  # a lone frame has no slope
         lines = [m2 * moment(trust * axis, 0) - m1 * moment(trust * axis, 1) for axis in lights.T]
         fitted = np.stack(lines, axis=1) / (m0 * m2 - m1**2)[:, None]
     return fitted

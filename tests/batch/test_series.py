@@ -8,12 +8,16 @@ import numpy as np
 import pytest
 import tifffile
 
-from ccc_cli.batch.series import Member, SeriesOptions, settle_runs
+from ccc_cli.batch.series import Member, SeriesOptions, member_of, settle_runs
 from ccc_cli.color.camera import CameraColor
-from ccc_cli.color.chroma import angular_error, rgb_to_uv
+from ccc_cli.color.chroma import angular_error, rgb_to_uv, uv_to_rgb
+from ccc_cli.color.curves import SRGB_CURVE
+from ccc_cli.color.difference import linear_srgb_to_lab
 from ccc_cli.estimator.model import Finding
 from ccc_cli.files.metadata.read import Metadata
 from ccc_cli.files.origin import Origin
+from ccc_cli.files.photo import ReadOptions
+from ccc_cli.files.pictures import open_picture
 from tests.support import (
     CARD,
     DAYLIGHT,
@@ -171,7 +175,45 @@ def test_a_jpeg_time_lapse_is_ordered_by_its_clock_and_loses_its_flicker(tmp_pat
     )
     before, after = (np.linalg.norm(np.diff(each, 2, axis=0)) for each in (alone, smoothed))
     assert after < before / 3
-    assert np.abs((smoothed - alone).mean(axis=0)).max() < 0.05
+    assert np.ptp(smoothed, axis=0).max() < 0.02  # its slow change of color stays
+
+
+def steps(paths):
+    """ΔE between the mean colors of consecutive 8-bit frames."""
+    stored = np.array([imagecodecs.imread(path) for path in paths])
+    means = linear_srgb_to_lab(SRGB_CURVE.decode(stored / 255)).mean(axis=(1, 2))
+    return np.linalg.norm(np.diff(means, axis=0), axis=1)
+
+
+def test_a_cameras_automatic_balance_is_steadied(tmp_path):
+    folder = reference_data("cases/awb-flicker")
+    found = quickly("correct", folder, "-o", tmp_path, "--series", "smooth")
+    assert steps(record["file"] for record in found).max() > 4
+    assert steps(record["output"] for record in found).max() < 0.5
+
+
+def test_linear_tiffs_lose_their_flicker_too(tmp_path):
+    balances = uv_to_rgb(np.random.default_rng(0).normal(0, 0.03, (10, 2)))
+    for index, balance in enumerate(balances):
+        scene = lit(DAYLIGHT, shape=(96, 144))
+        tiff(tmp_path / f"{index}.tif", quantized(scene * balance))
+    found = rgb_to_uv(lights(quickly("predict", tmp_path, "--series", "smooth")))
+    flicker = rgb_to_uv(balances)
+    assert np.diff(found - flicker, axis=0).std() < np.diff(flicker, axis=0).std() / 10
+
+
+def test_only_a_finished_time_lapse_keeps_pixels_and_none_go_to_workers(tmp_path):
+    def member(path, mode):
+        photo, options = open_picture(path, ReadOptions()).photo, SeriesOptions(mode, 10, 9)
+        return member_of(path, photo, Finding(DAYLIGHT, 0.9), options)
+
+    picture, raw = tiff(tmp_path / "a.tif"), dng(tmp_path / "a.dng")
+    assert member(raw, "smooth").glimpse is member(picture, "runs").glimpse is None
+    frames = [member(picture, "smooth")] * 3
+    assert frames[0].glimpse.nbytes < 10_000
+    for settled in settle_runs(frames, SeriesOptions("smooth", 10, 9)):
+        assert settled.member.glimpse is None
+        assert degrees(settled.estimate.illuminant, DAYLIGHT) < 0.001
 
 
 def test_a_resumed_series_gets_the_same_balance(tmp_path):
