@@ -100,7 +100,8 @@ def _scenes(glimpses: Sequence[Array], processing: Processing | None) -> list[li
         else:
             scenes.append([_Sighting(frame, np.zeros(2))])
         recent.append((look, scenes[number][-1], number))
-    return [scene for scene in scenes if len(scene) > 1]
+    # Among many pictures, two may match by chance.
+    return [scene for scene in scenes if len(scene) > (2 if len(glimpses) > 2 else 1)]
 
 
 def _weights(sightings: Sequence[_Sighting]) -> Array:
@@ -176,14 +177,17 @@ def _unsteady(colors: Array, window: int) -> Array:
     # A balance that holds for some frames is that much more like a drift.
     likeness = np.clip((rough[1:] * rough[:-1]).sum() / (variance * count), 0, 0.6)
     power = variance * (1 + likeness) / (1 - likeness)
-    # In a short scene, flicker alone makes a slope. It counts as far as chance cannot explain it.
     times = np.arange(count) - (count - 1) / 2
     slope = times @ rest / (times @ times)
-    chance = 3 * power / (times @ times) / max(slope @ slope, 1e-20)
-    rest -= np.outer(times, slope) * max(0, 1 - chance**2)
-    return rest - series.local_lines(
-        rest, weights, reach, 2 * variance**0.5, power / _USUAL_DRIFT**2
-    )
+    rest -= np.outer(times, slope) * _real_share(slope @ slope, power / (times @ times))
+    bends = series.local_lines(rest, weights, reach, 2 * variance**0.5, power / _USUAL_DRIFT**2)
+    bends -= bends.mean(axis=0)
+    return rest - bends * _real_share((bends**2).sum(axis=1).max(), 1.5 * power / window)
+
+
+def _real_share(square: float, by_chance: float) -> float:
+    """Flicker alone makes slopes and bends. They count as far as chance cannot explain them."""
+    return max(0.0, 1 - (3 * by_chance / max(square, 1e-20)) ** 2)
 
 
 def _lasting_cast(lights: Array, variances: Array, window: int) -> Array:

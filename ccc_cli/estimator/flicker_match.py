@@ -136,7 +136,9 @@ def _shared(before: Array, after: Array) -> float:
     is_same = misfit < 0.15 * energy + _FAINT**2 / 16
     # Plain areas count a little, so that fog and bare walls can match, but never surely.
     counts = telling + 0.02 * inside
-    return float((counts * is_same).sum() / max(counts.sum(), 0.16 * counts.size) * np.sqrt(inside.mean()))
+    return float(
+        (counts * is_same).sum() / max(counts.sum(), 0.16 * counts.size) * np.sqrt(inside.mean())
+    )
 
 
 def _visibility(colors: Array, look: Look) -> Array:

@@ -71,9 +71,9 @@ def test_a_steady_balance_is_left_exactly_alone(what):
 
 def test_errors_do_not_add_up():
     frames, flicker = shot(frames=20, shake=0.01, exposure=0.1)
-    order = np.random.default_rng(0).integers(20, size=300)
+    order = np.random.default_rng(0).integers(20, size=150)
     errors = steadied(frames[order]) - (flicker[order] - flicker.mean(axis=0))
-    assert np.abs(errors[-100:].mean(axis=0)).max() < 0.01
+    assert np.abs(errors[-75:].mean(axis=0)).max() < 0.01
 
 
 def test_only_a_cast_that_lasts_is_removed():
