@@ -16,6 +16,7 @@ from .fixes import Fix
 from .job import Job, Keep, Make, Refuse, Skip, output_of
 from .light import Choice
 from .record import Record
+from .series import Settled
 from .settings import Settings
 from .task import Task
 
@@ -40,11 +41,10 @@ def describe(task: Task, origin: Origin, choice: Choice) -> Record:
     applied, output, is_mapped = choice.applied, output_of(task.job), choice.light_map is not None
     kelvin, tint = kelvin_and_tint(origin, applied.illuminant)
     drift = choice.alone.drift if isinstance(choice.alone, Examined) else None
-    return Record(
+    record = Record(
         file=str(task.job.path),
         status="ok",
         output=str(output) if output else None,
-        message=_joined([*origin.notes, *applied.notes]),
         camera=origin.metadata.camera,
         illuminant=applied.illuminant,
         kelvin=kelvin,
@@ -53,14 +53,16 @@ def describe(task: Task, origin: Origin, choice: Choice) -> Record:
         mixed_light=is_mapped or (drift.is_mixed if drift else None),
         is_mapped=is_mapped,
         light_from=applied.light_from,
-        chart=choice.chart,
+        chart=choice.chart.corners if choice.chart else None,
+        chart_outline=choice.chart.outline if choice.chart else None,
         is_left_alone=origin.developed and not is_mapped and is_white(applied.illuminant),
         fix=choice.fix,
         unfixed=choice.unfixed,
-        run=task.settled.run if task.settled else None,
+        run=task.settled.run if isinstance(task.settled, Settled) else None,
         taken=origin.metadata.taken,
         own_kelvin=kelvin_and_tint(origin, choice.alone.illuminant)[0],
     )
+    return with_notes(record, [*origin.notes, *applied.notes])
 
 
 def kelvin_and_tint(origin: Origin, light: Array) -> tuple[float, float] | tuple[None, None]:
@@ -69,7 +71,8 @@ def kelvin_and_tint(origin: Origin, light: Array) -> tuple[float, float] | tuple
 
 
 def with_notes(record: Record, notes: Iterable[str]) -> Record:
-    return replace(record, message=_joined([record.message, *notes]))
+    joined = tuple(dict.fromkeys([*record.notes, *notes]))
+    return replace(record, message=_joined(joined), notes=joined)
 
 
 def stamp_for(
@@ -88,7 +91,7 @@ def stamp_for(
         facts=None if options.get("strip_metadata") else facts,  # notes name cameras too
         picture=source.picture,
         light_from=record.light_from,
-        chart=None if choice.chart is None else choice.chart.round(4).tolist(),
+        chart=choice.chart.corners.round(4).tolist() if choice.chart else None,
         given=task.earlier.given if task.earlier and choice.fix and not given else given,
         fix=choice.fix,
         unfixed=None if choice.unfixed is None else tuple(choice.unfixed.tolist()),
@@ -102,7 +105,7 @@ def recall(
     stamp, message = job.slot.stamp, job.slot.message
     record = today or Record(str(job.path), "skipped", str(job.slot.path))
     if stamp is None:
-        return replace(record, status="skipped", message=message)
+        return replace(record, status="skipped", message=message, notes=())
     options, light = settings.picture_options(job.slot.path), np.array(stamp.light)
     names = sorted(n for n in {*options, *stamp.options} if options.get(n) != stamp.options.get(n))
     differences = ["another --" + ", --".join(names).replace("_", "-")] if names else []
@@ -116,6 +119,7 @@ def recall(
         record,
         status="skipped",
         message=_joined([message, how if differences else None, facts.message]),
+        notes=tuple(filter(None, [job.slot.remark, how if differences else None])),
         camera=facts.camera,
         illuminant=light,
         kelvin=kelvin,

@@ -7,11 +7,10 @@ from pathlib import Path
 from ..base.errors import CccError
 from ..color.chroma import angular_error
 from ..estimator.model import Finding
-from ..files.tables.saved_records import SavedEstimate
+from ..files.tables.saved_records import DROPPED, SavedEstimate
 from ..outputs.stamp import Stamp
 from .saved_estimates import MissingEstimateError, SavedEstimates
 
-DROPPED = "dropped"  # in a review file, for a picture whose fix was taken back
 _SAME_LIGHT = 1e-3  # degrees
 
 

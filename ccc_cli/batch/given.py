@@ -17,6 +17,7 @@ from .estimating import estimate_photo
 from .settings import Settings
 from .workers import Failure, attempt
 
+NO_GRAYS = "its chart's grays are all clipped, black or covered"
 _DISAGREEMENT = 0.1  # degrees; more than rounding explains
 
 
@@ -31,9 +32,19 @@ class Reference:
 Given = Finding | Reference | SavedEstimate
 
 
-def read_reference(path: Path, card: Box | None, settings: Settings) -> Reference:
+def read_reference(path: Path, card: Box | None, chart: bool, settings: Settings) -> Reference:
     def read(path: Path) -> Reference:
-        photo = open_picture(path, settings.read).photo
+        source = open_picture(path, settings.read)
+        photo = source.photo
+        if chart:
+            from ..files.chart_reading import read_chart
+
+            seen = read_chart(source)
+            if seen is None or seen.light is None:
+                raise CccError(
+                    NO_GRAYS if seen else "no chart was found in it; give a gray patch with --card"
+                )
+            return Reference(Finding(seen.light, 1.0), photo.origin)
         if card:
             return Reference(Finding(photo.light_on(card), 1.0), photo.origin)
         found = estimate_photo(settings.model, photo, settings.area, settings.neutralize)
@@ -94,7 +105,8 @@ def is_a_light(kelvin: float, tint: float) -> bool:
 
 def _from_kelvin(saved: SavedEstimate, origin: Origin) -> Array:
     if origin.color is None:
-        raise CccError("it has no color matrix, so kelvin cannot be applied; give r,g,b")
+        advice = "try --neutralize or --warmth" if origin.developed else "give r,g,b"
+        raise CccError(f"it has no color matrix, so kelvin cannot be applied; {advice}")
     kelvin, tint = saved.kelvin or 0, saved.tint or 0
     if is_a_light(kelvin, tint):
         light = origin.color.illuminant(kelvin, tint)

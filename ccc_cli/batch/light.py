@@ -2,21 +2,27 @@
 
 import contextlib
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import CccError
 from ..estimator.model import Finding
+from .chart_shots import Charted
 from .estimating import estimate_photo
 from .fixes import Fix
 from .given import Given, resolve
 from .job import Measure
 from .light_map import mapped_estimate
 from .original import Original
+from .series import Settled
 from .settings import Settings
 from .task import Task
 from .taste import adjust
+
+if TYPE_CHECKING:
+    from ..estimator.chart import Chart
 
 _KEPT = "kept the light that was set by hand; --drop-fixes forgets it"
 _REPLACED = "the given light replaces one that was set by hand"
@@ -31,7 +37,7 @@ class Choice:
     applied: Finding
     alone: Finding  # before a series and the user's taste had their say
     light_map: Array | None = None  # to divide by; `applied` is then the dominant light
-    chart: Array | None = None  # (4, 2), as in the record
+    chart: "Chart | None" = None
     fix: str | None = None  # how it was set, if by hand
     unfixed: Array | None = None  # the light before that
 
@@ -65,8 +71,22 @@ def _given(settings: Settings, task: Task, original: Original) -> Choice | None:
     return Choice(adjust(found, original.origin, settings.taste), found)
 
 
+def _card(settings: Settings, task: Task, original: Original) -> Choice | None:
+    if settings.card is None:
+        return None
+    found = Finding(original.source.photo.light_on(settings.card), 1.0, light_from="card")
+    return Choice(adjust(found, original.origin, settings.taste), found)
+
+
+def _chart(settings: Settings, task: Task, original: Original) -> Choice | None:
+    if not isinstance(seen := task.settled, Charted):
+        return None
+    applied = adjust(seen.light, original.origin, settings.taste)
+    return Choice(applied, seen.light, chart=seen.member.chart)
+
+
 def _series(settings: Settings, task: Task, original: Original) -> Choice | None:
-    if (settled := task.settled) is None:
+    if not isinstance(settled := task.settled, Settled):
         return None
     found = replace(settled.estimate, light_from="series")
     return Choice(adjust(found, original.origin, settings.taste), settled.member.estimate)
@@ -82,7 +102,7 @@ def _estimate(settings: Settings, task: Task, original: Original) -> Choice:
     return Choice(dominant, found, light_map)
 
 
-_SOURCES = (_new_fix, _earlier_fix, _given, _series, _estimate)
+_SOURCES = (_new_fix, _earlier_fix, _given, _card, _chart, _series, _estimate)
 
 
 def _resolved(given: Given, original: Original) -> Finding:

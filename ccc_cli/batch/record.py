@@ -26,12 +26,14 @@ class Record:
     light_from: str | None = None
     chart: Array | None = None  # (4, 2): dark skin, bluish green, black and white, as fractions
     # For the summary.
+    notes: tuple[str, ...] = ()  # the parts of the message, where it has several
     is_left_alone: bool = False  # a finished picture whose color stays as it is
     is_routine: bool = False  # finished earlier, just as this run would have made it
     is_outdated: bool = False  # finished earlier, but differently
     # For reports.
     is_mapped: bool = False  # divided by a light for each pixel, of which this is the dominant
     fingerprint: str | None = None  # of the source's picture
+    chart_outline: Array | None = None  # (4, 2), as fractions
     fix: str | None = None  # how the light was set, if by hand
     unfixed: Array | None = None  # the light before that, where it is known
     run: int | None = None  # of a series

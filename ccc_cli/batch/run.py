@@ -1,4 +1,4 @@
-"""Run a batch: settle its series, share out the work, and yield the records in order."""
+"""Run a batch: survey it if need be, share out the work, and yield the records in order."""
 
 import contextlib
 from collections.abc import Callable, Collection, Generator, Iterable, Sequence
@@ -10,15 +10,14 @@ from typing import Any
 from ..base.errors import CccError
 from ..outputs.fingerprint import source_fingerprint
 from .describe import planned_record
-from .estimating import estimate_photo
 from .fixes import Fixes, no_fixes
 from .given import Given, Reference
 from .job import Job, Keep, Refuse, Work, output_of, unserved
-from .original import Original
 from .process import Busy, process
 from .record import Record
-from .series import Member, SeriesOptions, member_of, settle_runs
+from .series import SeriesOptions
 from .settings import Settings
+from .survey import SeriesSurvey, Survey
 from .task import Task
 from .workers import Failure, attempt, run_in_order
 
@@ -34,7 +33,11 @@ class Lights:
 
     fixes: Fixes = no_fixes
     given: Callable[[Path], Given | None] | None = None
-    series: SeriesOptions | None = None
+    survey: Survey | None = None
+
+    @property
+    def series(self) -> SeriesOptions | None:
+        return self.survey.options if isinstance(self.survey, SeriesSurvey) else None
 
 
 def run_batch(
@@ -51,8 +54,8 @@ def run_batch(
     """
     steps = [_first_step(job, lights, settings) for job in jobs]
     wanted = [index for index, job in enumerate(jobs) if only is None or job.path in only]
-    if lights.series:
-        steps = _with_series(steps, wanted, settings, lights.series, workers, progress)
+    if lights.survey:
+        steps = _surveyed(steps, wanted, settings, lights.survey, workers, progress)
     steps = [_unless_known(step, settings) for step in map(steps.__getitem__, wanted)]
     tasks = [step for step in steps if isinstance(step, Task)]
     if any(task.needs_pixels(settings) for task in tasks):
@@ -101,41 +104,35 @@ def _first_step(job: Job, lights: Lights, settings: Settings) -> _Step:
     return Task(job, key, given, fix=fix)
 
 
-def _with_series(
+def _surveyed(
     steps: list[_Step],
     wanted: Sequence[int],
     settings: Settings,
-    series: SeriesOptions,
+    survey: Survey,
     workers: int,
     progress: Progress,
 ) -> list[_Step]:
-    """Estimate every picture, and settle the lights together, unless no task will use them."""
+    """Measure every picture, and settle the lights together, unless no task will use them."""
     tasks = {index: step for index, step in enumerate(steps) if isinstance(step, Task)}
     prints = [_fingerprint(task.job.path) for task in tasks.values() if output_of(task.job)]
-    key = settings.balance_key(series, sorted(prints))
+    key = settings.balance_key(survey, sorted(prints))
     tasks = {index: replace(task, balance_key=key) for index, task in tasks.items()}
     steps = [tasks.get(index, step) for index, step in enumerate(steps)]
     due = (tasks[index] for index in wanted if index in tasks)
     if not any(task.needs_work(settings) and not task.is_by_hand for task in due):
         return steps
-    members: dict[int, Member] = {}
+    members = {}
     paths = [task.job.path for task in tasks.values()]
-    measure = partial(_measure, settings, series)
+    measure = partial(survey.measure, settings)
     with contextlib.closing(run_in_order(measure, paths, workers)) as results:
-        for index, result in zip(tasks, progress(results, len(tasks), "series"), strict=True):
+        for index, result in zip(tasks, progress(results, len(tasks), "looking"), strict=True):
             if not isinstance(result, Failure):
                 members[index] = result
             elif not tasks[index].is_by_hand:
                 steps[index] = Refuse(tasks[index].job.path, result.cause)
-    for index, settled in zip(members, settle_runs(list(members.values()), series), strict=True):
+    for index, settled in zip(members, survey.settle(list(members.values())), strict=True):
         steps[index] = replace(tasks[index], settled=settled)
     return steps
-
-
-def _measure(settings: Settings, series: SeriesOptions, path: Path) -> Member:
-    photo = Original(path, settings.read).source.photo
-    estimate = estimate_photo(settings.model, photo, settings.area, settings.neutralize)
-    return member_of(path, photo, estimate, series)
 
 
 def _fingerprint(path: Path) -> str:

@@ -32,6 +32,7 @@ class Settings:
     read: ReadOptions
     taste: Taste = field(default_factory=Taste)
     area: Box | None = None
+    card: Box | None = None  # read in each picture
     render: RenderOptions | None = None
     mixed_light: bool = False
     neutralize: bool = False
@@ -67,7 +68,15 @@ class Settings:
     def balance_key(self, *more: object) -> str:
         """Equal for two runs that are sure to give one source the same light."""
         return digest(
-            [self.model_fingerprint, self.read, self.taste, self.area, self.neutralize, *more]
+            [
+                self.model_fingerprint,
+                self.read,
+                self.taste,
+                self.area,
+                self.card,
+                self.neutralize,
+                *more,
+            ]
         )
 
 

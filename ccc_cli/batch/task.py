@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ..files.tables.saved_records import SavedEstimate
 from ..outputs.stamp import Stamp
+from .chart_shots import Charted
 from .fixes import Drop, Fix
 from .given import Given, Reference
 from .job import Keep, Measure, Work
@@ -16,7 +17,7 @@ class Task:
     job: Work
     balance_key: str
     given: Given | None = None
-    settled: Settled | None = None  # by a first pass over the whole batch
+    settled: Settled | Charted | None = None  # by a first pass over the whole batch
     fix: Fix | Drop | None = None
 
     @property

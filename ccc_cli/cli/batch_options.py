@@ -15,6 +15,23 @@ if TYPE_CHECKING:
     from ..color.camera import GivenMatrices
     from ..estimator.regions import Box
 
+# Kelvin and tint, as RAW editors name them.
+_NAMED_LIGHTS = {
+    "daylight": "5500K,10",
+    "cloudy": "6500K,10",
+    "shade": "7500K,10",
+    "flash": "5500K",
+    "tungsten": "2850K",
+    "halogen": "3200K",
+    "fluorescent": "3800K,21",
+}
+_NAMED_LIGHTS_TOO = {
+    "sun": "daylight",
+    "sunny": "daylight",
+    "overcast": "cloudy",
+    "incandescent": "tungsten",
+}
+
 
 def _numbers(text: str, count: int) -> list[float]:
     from ..files.tables.text import parse_number
@@ -44,6 +61,12 @@ def _illuminant(text: str) -> "Given":
     from ..files.tables.delimited import checked_light
     from ..files.tables.saved_records import SavedEstimate
 
+    name = text.strip().lower()
+    text = _NAMED_LIGHTS.get(_NAMED_LIGHTS_TOO.get(name, name), text)
+    if text.isalpha():
+        raise CccError(
+            f"it takes R,G,B, a temperature such as 3200K, or {', '.join(_NAMED_LIGHTS)}"
+        )
     if kelvin := re.fullmatch(r"(\d+) ?[kK](?:,(.+))?", text):
         temperature, tint = float(kelvin[1]), _numbers(kelvin[2] or "0", 1)[0]
         if not is_a_light(temperature, tint):  # not a usage error: its exit status is 1
@@ -96,14 +119,14 @@ balance_options = section(
         "--area",
         callback=_parsed(_box),
         metavar="L,T,R,B",
-        help="Estimate from this part of each picture, in fractions.",
+        help="Estimate from this box: left, top, right, bottom, each from 0 to 1.",
     ),
     click.option(
         "--min-confidence",
         type=Number(0, 1),
         default=0.0,
         metavar="X",
-        help="Below this (0 to 1), use the as-shot balance.",
+        help="When less sure than this (0 to 1), keep the camera's balance.",
     ),
     click.option(
         "--strength",
@@ -117,11 +140,11 @@ balance_options = section(
         type=Number(-200, 200),
         default=0.0,
         metavar="MIRED",
-        help="Warmer (+) or cooler (-); try 15.",
+        help="Warmer (+) or cooler (-), in mired (a million over kelvin): 15 is slight, 50 strong.",
     ),
 )
 series_options = section(
-    "Series",
+    "A known or shared light",
     click.option(
         "--series",
         type=click.Choice(["shoot", "runs", "smooth"]),
@@ -133,7 +156,7 @@ series_options = section(
         type=Number(0),
         default=10.0,
         metavar="MINUTES",
-        help="A pause that ends a run (10).",
+        help="A pause that ends a run, or a chart's reach (10).",
     ),
     click.option(
         "--window",
@@ -149,14 +172,25 @@ series_options = section(
         "--card",
         callback=_parsed(_box),
         metavar="L,T,R,B",
-        help="A gray card's box in the reference, in fractions.",
+        help="Balance on a gray card in this box, in each picture or in the reference.",
     ),
-    click.option("--estimates", type=PATH, metavar="FILE", help="Apply what predict saved."),
+    click.option(
+        "--chart", is_flag=True, help="Find a 24-patch color chart, and balance on its grays."
+    ),
+    click.option(
+        "--estimates", type=PATH, metavar="FILE", help="Apply the lights that predict saved."
+    ),
     click.option(
         "--illuminant",
         callback=_parsed(_illuminant),
-        metavar="R,G,B",
-        help="Use this light for all; also as 3200K.",
+        metavar="LIGHT",
+        help=f"Use this light: {', '.join(_NAMED_LIGHTS)}, a temperature such as 3200K, or R,G,B.",
     ),
 )
-run_options = section("Options", options.output_format, options.report, options.jobs)
+run_options = section(
+    "Options",
+    options.output_format,
+    options.report,
+    click.option("-q", "--quiet", is_flag=True, help="Say nothing but what failed."),
+    options.jobs,
+)

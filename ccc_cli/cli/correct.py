@@ -56,7 +56,11 @@ _picture_options = section(
     click.option(
         "--mixed-light", is_flag=True, help="Under two lights, balance each part for its own."
     ),
-    click.option("--exact", is_flag=True, help="Write exactly I / L, as linear float TIFF."),
+    click.option(
+        "--exact",
+        is_flag=True,
+        help="Only divide by the light, and write a linear float TIFF, for measuring.",
+    ),
     click.option(
         "--exposure",
         type=Number(-8, 8),
@@ -112,14 +116,15 @@ def correct(
     \b
     Examples:
       ccc correct photos -o out
-      ccc correct photos -o out --look natural --type jpeg --report review.html
+      ccc correct photos -o out --look natural --type jpeg --review
       ccc correct photos --sidecar darktable --series runs
-      ccc correct photos -o out --reference photos/card.nef --card .4,.4,.6,.6
+      ccc correct photos -o out --chart
     """
     from ..batch import plan
     from ..files.rendering import RenderOptions
     from ..sidecars import editor_named
-    from .batch_run import BatchOptions
+    from .batch_run import run_and_print, show_plan
+    from .batch_setup import BatchOptions
 
     picture = {each.name: values.pop(each.name) for each in fields(RenderOptions)}
     file_type = _SPELLINGS.get(picture["file_type"], picture["file_type"])
@@ -147,7 +152,11 @@ def correct(
     else:
         raise click.UsageError("Give -o DIR, or --sidecar EDITOR.")
     batch = given.batch(planner, settings, fixes, drop_fixes, dry_run)
-    status, records = given.run(batch, with_output=True, dry_run=dry_run, keeps_records=review)
+    if dry_run:
+        return show_plan(given, batch)
+    place = f"in {output}" if output else "beside the RAWs"
+    results = f"the {'sidecars' if sidecar else 'pictures'} are {place}"
+    status, records = run_and_print(given, batch, results, keeps_records=review)
     if review:
         from .review_run import review_batch
 
@@ -156,7 +165,7 @@ def correct(
 
 
 def _check_mixed_light(file_type: str | None) -> None:
-    single = ("sidecar", "series", "reference", "estimates", "illuminant", "area")
+    single = ("sidecar", "series", "reference", "card", "chart", "estimates", "illuminant", "area")
     given = [f"--{name}" for name in single if is_given(name)]
     if given or file_type == "dng":
         raise click.UsageError(

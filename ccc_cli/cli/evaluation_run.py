@@ -23,6 +23,7 @@ from ..training.recipes import Recipe, train
 from .labeled_run import LabeledRun, warn_of_overlap
 from .messages import say
 from .print_evaluation import print_evaluation
+from .replacing import spare_errors, spare_page
 
 
 @dataclass(frozen=True)
@@ -59,12 +60,19 @@ class EvaluationRun:
         model, run = load_model(path), self.run
         trials = run.try_pairs(tables, [self.errors, self.report], model, model_path(path))
         scores = pair_scores(trials, self.per_camera)
+        self._spare_outputs()
         if self.errors:
             write_pair_errors(self.errors, trials)
         if self.report:
             tested = describe_model(model, path)
             write_pairs_report(self.report, trials, scores, run.options, tested, run.bad_rows)
         print_evaluation(scores, self.output_format)
+
+    def _spare_outputs(self) -> None:
+        if self.errors:
+            spare_errors(self.errors)
+        if self.report:
+            spare_page(self.report)
 
     def _finish(
         self,
@@ -74,6 +82,7 @@ class EvaluationRun:
         protocol: str,
         seen: int,
     ) -> None:
+        self._spare_outputs()
         if self.errors:
             write_errors(self.errors, evaluation)
         if self.report:

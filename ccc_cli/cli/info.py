@@ -31,8 +31,10 @@ def info(model: Path | None, output_format: str, report: Path | None) -> None:
     facts = model_facts(loaded, model_path(model))
     if report:
         from ..report.model_page import write_model_page
+        from .replacing import spare_page
 
         refuse_to_replace(report, [model_path(model)])
+        spare_page(report)
         write_model_page(report, loaded, as_text(facts))
     if output_format in ("json", "jsonl"):
         emit(json.dumps(facts, indent=2 if output_format == "json" else None))

@@ -65,7 +65,7 @@ class LabeledRun:
         _check_outputs(outputs, [*labels.files, model])
         reading = Reading(self.options.for_size(reads[0]), *reads, with_baselines)
         workers = self.jobs or default_jobs(labels.files)
-        shots = load_shots(labels, reading, workers, progress, self._complain)
+        shots = load_shots(labels, reading, workers, progress, self._complain, say)
         for shot in shots:
             for note in shot.notes:
                 say(f"{shot.label.where}: {note}")

@@ -43,3 +43,7 @@ def progress(items: Iterable[Item], total: int, label: str) -> Iterable[Item]:
     from tqdm import tqdm
 
     return tqdm(items, desc=label, total=total, unit="", leave=False)
+
+
+def no_progress(items: Iterable[Item], total: int, label: str) -> Iterable[Item]:
+    return items

@@ -124,10 +124,10 @@ reading = (
 datasets = click.argument("datasets", nargs=-1, required=True, type=PATH, metavar="DATASET...")
 labels = click.option(
     "--labels",
-    type=click.Choice(["auto", "card", "as-shot"]),
+    type=click.Choice(["auto", "chart", "card", "as-shot"]),
     default="auto",
     metavar="SOURCE",
-    help="The true light: auto (r,g,b, else the card), card or as-shot.",
+    help="The true light: auto (r,g,b, else the card), chart, card or as-shot.",
 )
 training = (
     click.option(

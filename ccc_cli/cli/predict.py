@@ -24,8 +24,9 @@ def predict(**values: Any) -> int:
       ccc predict photos --series runs --report sheet.html
     """
     from ..batch.plan import plan_estimates
-    from .batch_run import BatchOptions
+    from .batch_run import run_and_print
+    from .batch_setup import BatchOptions
 
     given = BatchOptions(**values)
     jobs = plan_estimates(given.inputs())
-    return given.run(given.batch(lambda _: jobs, given.settings()), with_output=False)[0]
+    return run_and_print(given, given.batch(lambda _: jobs, given.settings()))[0]

@@ -14,7 +14,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import CccError, FileError
 from ..base.sampling import reduce_picture
-from ..batch.given import resolve
+from ..batch.given import NO_GRAYS, resolve
 from ..batch.run import Progress
 from ..batch.workers import Failure, run_in_order
 from ..estimator.example import Example
@@ -23,7 +23,7 @@ from ..estimator.provenance import fingerprint
 from ..estimator.regions import polygons_cover
 from ..estimator.views import reading_shape
 from ..files.kinds import RAW_SUFFIXES
-from ..files.photo import ReadOptions, SmallPhoto
+from ..files.photo import ReadOptions, SmallPhoto, Source
 from ..files.pictures import open_picture
 from ..files.tables.labels import Label, read_labels
 from ..outputs.fingerprint import file_id
@@ -54,6 +54,14 @@ class LabeledPhoto:
     baselines: dict[str, Array]
     shadows: Shadows | None = None  # if nothing says where its black is
     notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Unlabeled:
+    """A picture of a plain folder that has no light to give. That is no fault."""
+
+    path: Path
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -95,9 +103,17 @@ def load_shots(
     workers: int,
     progress: Progress,
     complain: Callable[[FileError], None],
+    mention: Callable[[str], None] = lambda _: None,
 ) -> list[LabeledPhoto]:
     places = [(label.where, label.path) for _, label in labels.rows]
-    shots = good_results(partial(_load, reading), labels.rows, places, workers, progress, complain)
+    shots = []
+    for each in good_results(
+        partial(_load, reading), labels.rows, places, workers, progress, complain
+    ):
+        if isinstance(each, Unlabeled):
+            mention(f"{each.path}: left out, since {each.reason}")
+        else:
+            shots.append(each)
     if not shots:
         raise CccError("there are no usable labeled pictures")
     return shots
@@ -141,10 +157,25 @@ def black_level_warnings(shots: Sequence[LabeledPhoto]) -> Iterator[str]:
 
 
 def open_labeled(label: Label, options: ReadOptions) -> SmallPhoto:
+    return _open(label, options).photo
+
+
+def _open(label: Label, options: ReadOptions) -> Source:
     """Open a picture with its label's levels, unless the command line overrides them."""
     black = label.black_level if options.black_level is None else options.black_level
     white = options.white_level or label.white_level
-    return open_picture(label.path, replace(options, black_level=black, white_level=white)).photo
+    return open_picture(label.path, replace(options, black_level=black, white_level=white))
+
+
+def _with_chart(label: Label, source: Source) -> Label | Unlabeled:
+    """The label that the picture's chart gives: its light, and its place to mask out."""
+    from ..files.chart_reading import read_chart
+
+    chart = read_chart(source)
+    if chart is None or chart.light is None:
+        return Unlabeled(label.path, NO_GRAYS if chart else "no chart was found in it")
+    # A mask's corners are taken for pixels from 2 upwards.
+    return replace(label, illuminant=chart.light, mask=(*label.mask, chart.outline.clip(-1, 2)))
 
 
 def _scene(photo: SmallPhoto, label: Label) -> Array:
@@ -175,9 +206,12 @@ def _true_light(photo: SmallPhoto, label: Label) -> Array:
     return photo.origin.as_shot
 
 
-def _load(reading: Reading, row: tuple[str, Label]) -> LabeledPhoto:
-    dataset, label = row
-    photo = open_labeled(label, reading.options)
+def _load(reading: Reading, row: tuple[str, Label]) -> LabeledPhoto | Unlabeled:
+    dataset, given = row
+    source = _open(given, reading.options)
+    label, photo = _with_chart(given, source) if given.from_chart else given, source.photo
+    if isinstance(label, Unlabeled):
+        return label
     scene = _scene(photo, label)
     picture = _reduced(scene, reading)
     check_usable(picture[..., 1])

@@ -50,6 +50,7 @@ def write_page(path: Path, title: str, *body: Html | None) -> None:
         "head",
         tag("meta", charset="utf-8"),
         tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        tag("meta", name="generator", content="ccc"),
         tag("title", title),
         tag("style", asset("style.css")),
     )

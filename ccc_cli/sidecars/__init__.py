@@ -2,8 +2,6 @@
 
 import contextlib
 import importlib
-import itertools
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +12,7 @@ from ..base.errors import CccError
 from ..files.origin import Origin
 from ..outputs.fingerprint import source_fingerprint
 from ..outputs.safe_write import whole_file
+from ..outputs.single import keep_backup
 from ..outputs.stamp import Stamp
 from .editor import Editor
 from .mark import Mark
@@ -98,7 +97,7 @@ def write_sidecar(
     mark = Mark(source_fingerprint(raw), dict(balance.settings), stamped, merged.base)
     sidecar.mark = mark.to_text()
     if own and overwrite and merged.needs_backup:
-        notes.append(f"the earlier sidecar, with its own edits, is kept as {_back_up(own)}")
+        notes.append(f"the earlier sidecar, with its own edits, is kept as {keep_backup(own.path)}")
     # One that has appeared since the reading above holds edits that this one lacks.
     with whole_file(path, overwrite=overwrite and own is not None, sync=own is not None) as stream:
         stream.write(sidecar.to_bytes())
@@ -112,11 +111,3 @@ def _beside(editor: Editor, raw: Path, path: Path) -> StoredSidecar | None:
     home = as_it_exists(raw.with_name(editor.sidecar_name(raw)))
     stored = read_stored(editor, home)
     return None if stored is None or owner_of(editor, raw, home, stored.mark) == "other" else stored
-
-
-def _back_up(own: StoredSidecar) -> Path:
-    names = (own.path.with_name(f"{own.path.name}.{number}.bak") for number in itertools.count(1))
-    backup = next(name for name in names if not os.path.lexists(name))
-    with whole_file(backup, overwrite=False) as stream:
-        stream.write(own.content)
-    return backup

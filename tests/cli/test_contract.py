@@ -40,7 +40,7 @@ def test_records_hold_the_promised_keys_in_every_format(tmp_path):
         "predict",
         "predict . --format xml",
         "predict . --series shoot --illuminant 1,1,1",
-        "predict . --card 0,0,1,1",
+        "predict . --card 0,0,1,1 --chart",
         "predict . --reference a --card 0,0,2,2",
         "predict . --illuminant 1,0,1",
         "predict . --strength nan",

@@ -19,6 +19,7 @@ from .locate import Locator, is_compressed, pictures_in
 from .pairs import pairs_table
 from .polygons import parse_polygons
 from .saved_records import (
+    DROPPED,
     RECORD_COLUMNS,
     SavedEstimate,
     has_light,
@@ -50,6 +51,7 @@ class Label:
     illuminant: Array | None = None
     card: Box | None = None
     from_as_shot: bool = False
+    from_chart: bool = False
     camera: str | None = None
     matrix: Array | None = None
     fold: str | None = None
@@ -69,7 +71,7 @@ class LabelSet:
 
 
 def read_labels(dataset: Path, source: str = "auto") -> LabelSet:
-    """Read a dataset's labels. `source` is "auto", "card" or "as-shot"."""
+    """Read a dataset's labels. `source` is "auto", "chart", "card" or "as-shot"."""
     if source == "auto" and pairs_table(dataset):
         raise FileError(dataset, "it lists pairs of pictures, which only `ccc evaluate` takes")
     if not os.path.isdir(dataset):
@@ -84,6 +86,10 @@ def read_labels(dataset: Path, source: str = "auto") -> LabelSet:
             for path in pictures
             if not is_compressed(path)
         ]
+    elif source == "chart":
+        raws = {path.stem for path in pictures if path.suffix.lower() in RAW_SUFFIXES}
+        chosen = (path for path in pictures if not (is_compressed(path) and path.stem in raws))
+        found.labels = [Label(path, str(path), from_chart=True) for path in chosen]
     elif source == "auto":
         _read_label_files(dataset, pictures, found)
     if found.labels or found.files:
@@ -100,8 +106,9 @@ def _what_is_missing(folder: Path, source: str) -> str:
     sets = [str(each) for each in inner if any(file_named(each, name) for name in _TABLE_NAMES)]
     if sets:
         return f"name the sets inside it ({', '.join(sets[:4])})"
-    advice = "RAW files" if source == "as-shot" else "labels.csv, or a .txt or .json a picture"
-    return f"the folder needs {advice}"
+    advice = {"as-shot": "RAW files", "chart": "pictures of a color chart"}
+    usual = "labels.csv, or a .txt or .json a picture; for shots of a chart, use --labels chart"
+    return f"the folder needs {advice.get(source, usual)}"
 
 
 def _read_table(path: Path, source: str) -> LabelSet:
@@ -135,7 +142,7 @@ def _rows_with_truth(table: Table, notes: list[str]) -> list[Row]:
     rows = [row for row in table.rows if has_light(row) or row.text("status").lower() in ("", "ok")]
     if not rows:
         raise FileError(table.path, "all its pictures failed or were skipped")
-    reviewed = [row for row in rows if row.text("review")]
+    reviewed = [row for row in rows if row.text("review") not in ("", DROPPED)]
     untouched = len(rows) - len(reviewed)
     if "review" not in table.columns or not untouched:
         return rows
@@ -155,7 +162,7 @@ def _label(row: Row, picture: Path, where: str, source: str, from_ccc: bool) -> 
     numbers = row.numbers("rgb") if source == "auto" else None
     saved = saved_estimate(row) if source == "auto" and from_ccc and has_light(row) else None
     corners = row.numbers(_CARD)
-    if numbers is None and saved is None and corners is None and source != "as-shot":
+    if numbers is None and saved is None and corners is None and source not in ("as-shot", "chart"):
         raise CccError("it has neither r, g, b nor a card's box")
     black, white = row.number("black_level"), row.number("white_level")
     if not 0 <= (black or 0) < (np.inf if white is None else white):
@@ -166,6 +173,7 @@ def _label(row: Row, picture: Path, where: str, source: str, from_ccc: bool) -> 
         illuminant=None if numbers is None else checked_light(numbers),
         card=None if corners is None else Box(*corners),
         from_as_shot=source == "as-shot",
+        from_chart=source == "chart",
         camera=" ".join(row.text("camera").split()) or None,
         fold=_fold(row),
         black_level=black,

@@ -11,6 +11,7 @@ from ...color.chroma import unit
 from .delimited import FILE_AND_LIGHT, Columns, Row, Table, checked_light, escape, parse_table
 from .text import parse_json, read_text
 
+DROPPED = "dropped"  # in a review file, for a picture whose fix was taken back
 _MULTIPLIERS = ("multiplier_r", "multiplier_g", "multiplier_b")
 RECORD_COLUMNS: Columns = {
     **FILE_AND_LIGHT,
