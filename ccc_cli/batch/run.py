@@ -1,7 +1,7 @@
 """Run a batch: survey it if need be, share out the work, and yield the records in order."""
 
 import contextlib
-from collections.abc import Callable, Collection, Generator, Iterable, Sequence
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -9,6 +9,7 @@ from typing import Any
 
 from ..base.errors import CccError
 from ..outputs.fingerprint import source_fingerprint
+from ..outputs.parts import sweep_parts
 from .describe import planned_record
 from .fixes import Fixes, no_fixes
 from .given import Given, Reference
@@ -62,7 +63,7 @@ def run_batch(
         results = run_in_order(partial(process, settings), tasks, workers)
     else:  # not worth starting workers for
         results = (attempt(partial(process, settings), task) for task in tasks)
-    with contextlib.closing(results):
+    with _swept(jobs), contextlib.closing(results):
         for step in progress(steps, len(steps), "pictures"):
             if not isinstance(step, Task):
                 yield planned_record(step, settings)
@@ -78,6 +79,16 @@ def planned_records(jobs: Sequence[Job], settings: Settings, lights: Lights) -> 
     """What can be said of each job without reading its picture."""
     steps = (_first_step(job, lights, settings) for job in jobs)
     return [planned_record(s.job if isinstance(s, Task) else s, settings) for s in steps]
+
+
+@contextlib.contextmanager
+def _swept(jobs: Sequence[Job]) -> Iterator[None]:
+    """Last of all: on Windows, workers are ended with no chance to clean up."""
+    try:
+        yield
+    finally:
+        for folder in {output.parent for output in map(output_of, jobs) if output}:
+            sweep_parts(folder)
 
 
 def _unless_known(step: _Step, settings: Settings) -> _Step:

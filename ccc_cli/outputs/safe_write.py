@@ -3,7 +3,6 @@
 import contextlib
 import errno
 import os
-import secrets
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -11,6 +10,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ..base.errors import FileError, cause_of
+from .parts import part_name
 
 _OPEN_FILES = "/proc/self/fd"
 
@@ -24,7 +24,7 @@ def whole_file(
     A link at `path` is replaced, never written through. `sync` waits for the disk, so that the
     file survives a power cut too. `dated_as` is a file whose dates it takes.
     """
-    staged = path.parent / f".ccc-{secrets.token_hex(6)}.part"
+    staged = path.parent / part_name()
     try:
         _make_folder(path.parent)
         unnamed = _open_unnamed(path.parent)
@@ -37,10 +37,10 @@ def whole_file(
             if unnamed is not None:
                 # Only with a directory argument does Python ask the kernel to follow the link.
                 os.link(f"{_OPEN_FILES}/{unnamed}", staged, src_dir_fd=unnamed)
-        if dated_as:
-            status = dated_as.stat()
-            os.utime(staged, ns=(status.st_atime_ns, status.st_mtime_ns))
+        dates = dated_as.stat() if dated_as else None
         _publish(staged, path, overwrite)
+        if dates:  # not before: an old part would be taken for an abandoned one
+            os.utime(path, ns=(dates.st_atime_ns, dates.st_mtime_ns))
     except OSError as error:
         raise FileError(path, f"cannot write {path}: {cause_of(error)}") from error
     finally:
