@@ -1,4 +1,4 @@
-"""The `ccc correct` command that a review page shows, to apply the lights saved from it."""
+"""The commands that apply a review's fixes and teach them, built from the running command."""
 
 import os
 from collections.abc import Sequence
@@ -6,49 +6,39 @@ from pathlib import Path
 
 import click
 
+from ..files.models.model_file import model_path
+from ..outputs.fingerprint import file_id
+from ..review.command import Commands
 from .options import is_given
 
-# Saved lights have the choice of balance in them already.
-_LEFT_OUT = {
-    *(
-        "model",
-        "neutralize",
-        "area",
-        "min_confidence",
-        "strength",
-        "warmth",
-        "series",
-        "gap",
-        "window",
-    ),
-    *("reference", "card", "estimates", "illuminant", "mixed_light"),
-    *(
-        "paths",
-        "files_from",
-        "output_format",
-        "report",
-        "overwrite",
-        "review",
-        "fixes",
-        "drop_fixes",
-    ),
-}
+_LEFT_OUT = {"paths", "files_from", "overwrite", "review", "fixes", "drop_fixes"}
+_READING = ("black_level", "white_level", "encoding", "tone_curve")
 
 
-def apply_command(paths: Sequence[Path]) -> list[str]:
-    """The running command's words, with paths that hold from any folder, less `--estimates`."""
+def review_commands(paths: Sequence[Path], model: Path | None) -> Commands:
+    """Their paths hold from any folder."""
     context = click.get_current_context()
-    words = ["ccc", "correct", *map(os.path.abspath, paths)]
-    for option in context.command.params:
-        name = option.name or ""
-        if name in _LEFT_OUT or not is_given(name):
-            continue
-        value = context.meta.get(name, context.params[name])
-        words.append(option.opts[-1])
-        if isinstance(value, Path) or (name == "matrix" and os.path.isfile(value)):
-            words.append(os.path.abspath(value))
-        elif value is not True:
-            words.append(str(value))
+    given = {
+        option.name: _words(context, option, option.name)
+        for option in context.command.params
+        if option.name and option.name not in _LEFT_OUT and is_given(option.name)
+    }
     if context.command.name == "predict":
-        words += ["--output", os.path.abspath("corrected")]
-    return [*words, "--overwrite"]
+        given["output"] = ["--output", os.path.abspath("corrected")]
+    options = [word for words in given.values() for word in words]
+    is_own = file_id(model_path(model)) != file_id(model_path(None))
+    return Commands(
+        ["correct", *map(os.path.abspath, paths), *options, "--fixes"],
+        Path(os.path.abspath(model if model and is_own else "mine.npz")),
+        [word for name in _READING for word in given.get(name, ())],
+    )
+
+
+def _words(context: click.Context, option: click.Parameter, name: str) -> list[str]:
+    flag, value = max(option.opts, key=len), context.meta.get(name, context.params[name])
+    if isinstance(option, click.Option) and option.is_flag:
+        return [flag]
+    if name == "model":
+        value = value if model_path(value) == value else str(value)  # `bundled` is no path
+    is_path = isinstance(value, Path) or (name == "matrix" and os.path.isfile(value))
+    return [flag, os.path.abspath(value) if is_path else str(value)]

@@ -6,6 +6,7 @@ bytes come first and then the high ones, which deflates better.
 """
 
 import zlib
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,12 +20,13 @@ STEP = 0.006  # rounds a color by about 0.1°
 CLIPPED, BLACK = 10_000, 10_001  # in place of u
 
 _SIDE = 128
+_SPOT_PIXELS, _SPOT_CELLS = 10, 5
 _LEAST_VALID = 0.75
 _DARK = 0.02  # of the bright tones; a surface below it mostly shows flare
 
 
-def gray_grid(photo: SmallPhoto, light: Array) -> tuple[Shape, bytes]:
-    shape = fit_within(photo.valid.shape, _SIDE)
+def gray_grid(photo: SmallPhoto, light: Array, side: int = _SIDE) -> tuple[Shape, bytes]:
+    shape = fit_within(photo.valid.shape, side)
     valid_share = _cell_means(photo.valid[..., None].astype(np.float32), shape)[..., 0]
     colors = _cell_means(photo.masked, shape) / np.maximum(valid_share, 1e-6)[..., None]
     lights = np.maximum(colors, 1e-9)
@@ -41,6 +43,18 @@ def gray_grid(photo: SmallPhoto, light: Array) -> tuple[Shape, bytes]:
     differences = np.diff(cells.reshape(-1, 2), axis=0, prepend=0)
     low_then_high = differences.astype("<i2").view(np.uint8).reshape(-1, 2).T
     return shape, zlib.compress(low_then_high.tobytes())
+
+
+def grays_around(photo: SmallPhoto, light: Array, x: float, y: float) -> tuple[Shape, bytes]:
+    """A few much finer cells, whose middle one is at these fractions of the picture."""
+    offsets = np.arange(_SPOT_PIXELS) - _SPOT_PIXELS // 2
+    rows, columns = (
+        (round(share * length) + offsets).clip(0, length - 1)
+        for share, length in zip((y, x), photo.valid.shape, strict=True)
+    )
+    spot = np.ix_(rows, columns)
+    cut = replace(photo, pixels=photo.pixels[spot], valid=photo.valid[spot])
+    return gray_grid(cut, light, _SPOT_CELLS)
 
 
 def _noise_floor(origin: Origin) -> float:

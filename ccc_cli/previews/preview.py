@@ -16,7 +16,7 @@ from ..files.rendering import RenderOptions
 from .gray_grid import gray_grid
 from .stages import describe_rendering, scene_pixels
 
-_FULL_SIDE = 1400
+FULL_SIDE = 1400
 _JPEG_QUALITY, _WEBP_QUALITY, _WEBP_EFFORT = 85, 80, 2
 _KNEE = 0.05  # of the bright tones; the stored curve is linear below it and logarithmic above
 _OVERSHOOT = 1.08  # clipped values are stored higher, so that the codec cannot unclip them
@@ -31,37 +31,46 @@ class Preview:
 
 def preview_side(pictures: int) -> int:
     """The longer side of the previews in a page of this many pictures."""
-    return _FULL_SIDE if pictures <= 100 else 1100 if pictures <= 400 else 900
+    return FULL_SIDE if pictures <= 100 else 1100 if pictures <= 400 else 900
 
 
-def make_preview(
-    photo: SmallPhoto, light: Array, options: RenderOptions | None, side: int
-) -> Preview:
-    """`light` is what the photo was divided by; `options` is None if no picture was written.
-
-    `side` is the page's `preview_side`.
-    """
-    origin = photo.origin
-    options = options or RenderOptions(look="natural")  # much as an editor will show it
-    codes, stored = _to_codes(scene_pixels(photo, options), light)
+def make_preview(photo: SmallPhoto, light: Array, options: RenderOptions, side: int) -> Preview:
+    """`light` is what the photo was divided by, and `side` is the page's `preview_side`."""
+    codes, facts = _describe(photo, light, options)
     grid_shape, grays = gray_grid(photo, light)
-    facts = {
+    # WebP takes six times as long for under two thirds of the size, which pays in a large page.
+    picture = _jpeg(codes) if side == FULL_SIDE else _webp(codes)
+    return Preview(picture, grays, facts | {"gridShape": grid_shape})
+
+
+def make_thumbnail(photo: SmallPhoto, light: Array, options: RenderOptions) -> Preview:
+    """A preview without grays."""
+    codes, facts = _describe(photo, light, options)
+    return Preview(_jpeg(codes), b"", facts)
+
+
+def _describe(
+    photo: SmallPhoto, light: Array, options: RenderOptions
+) -> tuple[Array, dict[str, Any]]:
+    origin = photo.origin
+    codes, stored = _to_codes(scene_pixels(photo, options), light)
+    return codes, {
         "shape": photo.full_shape,
+        "light": light,
         "stored": stored,
-        "gridShape": grid_shape,
         "rgbSpace": origin.rgb_space,
         "asShot": origin.as_shot_light,
         "hasKelvin": origin.color is not None,
         "calibrations": _calibrations(origin, light),
         "rendering": describe_rendering(photo, light, options),
     }
-    return Preview(_compressed(codes, side), grays, facts)
 
 
-def _compressed(codes: Array, side: int) -> bytes:
-    if side == _FULL_SIDE:
-        return bytes(imagecodecs.jpeg8_encode(codes, _JPEG_QUALITY, optimize=True))
-    # It takes six times as long for under two thirds of the size, which pays in a large page.
+def _jpeg(codes: Array) -> bytes:
+    return bytes(imagecodecs.jpeg8_encode(codes, _JPEG_QUALITY, optimize=True))
+
+
+def _webp(codes: Array) -> bytes:
     return bytes(imagecodecs.webp_encode(codes, _WEBP_QUALITY, lossless=False, method=_WEBP_EFFORT))
 
 

@@ -1,1 +1,1 @@
-"""The review page of `predict` and `correct`. Its scripts and styles are in `assets`."""
+"""The review page, as a file or from a local server. Its scripts and styles are in `assets`."""

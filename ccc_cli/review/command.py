@@ -1,31 +1,30 @@
-"""The commands that the page shows, quoted for the shell of the machine that wrote it."""
+"""The commands that a review shows, and their quoting for the shell of this machine."""
 
 import os
 import re
 import shlex
 from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
 
-_READING_OPTIONS = ("--black-level", "--white-level", "--encoding", "--tone-curve")
-
-
-def shell_commands(correct: Sequence[str], is_windows: bool = os.name == "nt") -> dict[str, str]:
-    """Each command up to the saved file's path, which only the browser knows."""
-    quote = _powershell_word if is_windows else _posix_word
-    train = ["ccc", "train", "--from", "bundled", "-o", "mine.npz", *_reading_options(correct)]
-    return {
-        "shell": "powershell" if is_windows else "posix",
-        "correct": " ".join(map(quote, [*correct, "--estimates"])),
-        "train": " ".join(map(quote, train)),
-    }
+IS_WINDOWS = os.name == "nt"
 
 
-def _reading_options(words: Sequence[str]) -> list[str]:
-    """Labels hold only for pixels that are read the same way."""
-    return [
-        word
-        for previous, word in zip(["", *words], words, strict=False)
-        if previous in _READING_OPTIONS or word.partition("=")[0] in _READING_OPTIONS
-    ]
+@dataclass(frozen=True)
+class Commands:
+    """Each is the words after `ccc`, and lacks only the path of a review file at its end."""
+
+    correct: Sequence[str]
+    model: Path  # the one that is taught
+    reading: Sequence[str] = ()  # labels hold only for pixels that are read the same way
+
+    def train(self, start: str | None = None) -> list[str]:
+        model = str(self.model)
+        return ["train", "--from", start or model, "-o", model, *self.reading]
+
+
+def shell_line(words: Sequence[str], is_windows: bool = IS_WINDOWS) -> str:
+    return " ".join(map(_powershell_word if is_windows else _posix_word, ["ccc", *words]))
 
 
 def _posix_word(word: str) -> str:

@@ -1,41 +1,52 @@
 """A batch's records as the data that the page's scripts read."""
 
-import hashlib
+import base64
+import json
 import os
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from ..base.arrays import Array
 from ..batch.record import Record
 from ..color.temperature import MIRED_RANGE, ROBERTSON_LINES
 from ..estimator.confidence import WEAK
 from ..previews import gray_grid
-from .command import shell_commands
+from .command import IS_WINDOWS, Commands, shell_line
+
+# A chart's corners, in units of the distances between the centers of its corner patches.
+_CHART_CORNERS = np.array([(0, 0), (6, 0), (6, 4), (0, 4)]) / (5, 3) - (0.5 / 5, 0.5 / 3)
 
 
-def shown_records(records: Sequence[Record]) -> list[Record]:
-    """Those with a picture. A file that was listed twice has one light, so it is shown once."""
-    firsts: dict[Path, Record] = {}
+def split_records(records: Sequence[Record]) -> tuple[list[Record], list[Record]]:
+    """Those with a light, and the rest. A file that was listed twice is shown once."""
+    firsts: dict[str, Record] = {}
     for record in records:
-        if record.preview:
-            firsts.setdefault(_path(record), record)
-    return list(firsts.values())
+        if record.illuminant is not None:
+            firsts.setdefault(os.path.abspath(record.file), record)
+    return list(firsts.values()), [record for record in records if record.illuminant is None]
 
 
 def describe_shoot(
-    records: Sequence[Record], command: Sequence[str], is_series: bool
+    shown: Sequence[Record], left_out: Sequence[Record], commands: Commands, is_series: bool
 ) -> dict[str, Any]:
-    root = _common_folder(records)
+    folders = {os.path.dirname(record.file) for record in (*shown, *left_out)}
+    above, title = os.path.split(_common_folder([os.path.abspath(each) for each in folders]))
+    labels = {each: os.path.abspath(each).removeprefix(above).lstrip(os.sep) for each in folders}
     return {
-        "title": root.name,
-        "photos": [_photo(record, root) for record in shown_records(records)],
+        "title": title,
+        "photos": [_photo(record, labels[os.path.dirname(record.file)]) for record in shown],
         "leftOut": [
             {"file": record.file, "status": record.status, "message": record.message}
-            for record in records
-            if not record.preview
+            for record in left_out
         ],
         "isSeries": is_series,
-        "commands": shell_commands(command),
+        "commands": {
+            "shell": "powershell" if IS_WINDOWS else "posix",
+            "correct": shell_line(commands.correct),
+            "train": shell_line(commands.train()),
+        },
         "isotherms": ROBERTSON_LINES,
         "miredRange": MIRED_RANGE,
         "grayGrid": {
@@ -46,37 +57,55 @@ def describe_shoot(
     }
 
 
-def _path(record: Record) -> Path:
-    return Path(os.path.abspath(record.file))
+def to_json(value: object) -> str:
+    """Without a "<", no file name can end a page's element or open a comment in it."""
+    return json.dumps(value, default=_plain, separators=(",", ":")).replace("<", "\\u003c")
 
 
-def _common_folder(records: Sequence[Record]) -> Path:
+def _plain(value: Any) -> object:
+    return base64.b64encode(value).decode() if isinstance(value, bytes) else value.tolist()
+
+
+def _common_folder(folders: Sequence[str]) -> str:
     try:
-        return Path(os.path.commonpath([_path(record).parent for record in records]))
+        return os.path.commonpath(folders)
     except ValueError:  # no records, or several drives
-        return Path()
+        return ""
 
 
-def _photo(record: Record, root: Path) -> dict[str, Any]:
-    assert record.preview
-    path = _path(record)
-    # Browsers give all local files one store, so an edit is filed under place and content.
-    identity = f"{path}\0{record.fingerprint}\0{record.preview.facts['rgbSpace']}"
-    folder = path.parent.relative_to(root.parent) if root.is_absolute() else path.parent
+def _photo(record: Record, folder: str) -> dict[str, Any]:
+    light = [] if record.illuminant is None else record.illuminant.tolist()
+    # A stamp does not say that its picture was left alone, but its light does.
+    is_left_alone = not record.fix and (record.is_left_alone or len(set(light)) == 1)
     return {
-        "key": hashlib.sha256(os.fsencode(identity)).hexdigest()[:32],
-        "file": str(path),
-        "name": path.name,
-        "folder": str(folder),
+        "file": os.path.abspath(record.file),
+        "name": os.path.basename(record.file),
+        "folder": folder,
         "run": record.run,
         "camera": record.camera,
         "message": record.message,
-        "estimate": record.illuminant,
+        "estimate": light if record.unfixed is None else record.unfixed,
+        "hasEstimate": not record.fix or record.unfixed is not None,
+        "fix": record.fix and {"light": light, "how": record.fix},
+        "lightFrom": record.light_from,
+        "white": record.kelvin and {"temperature": record.kelvin, "tint": record.tint},
         "confidence": record.confidence,
-        "isWeak": record.confidence is not None and bool(record.confidence < WEAK),
+        "isWeak": not is_left_alone and record.confidence is not None and record.confidence < WEAK,
+        "isLeftAlone": is_left_alone,
         "hasTwoLights": bool(record.mixed_light),
         "isMapped": record.is_mapped,
+        "chart": _chart_outline(record),
         "taken": record.taken,
         "ownKelvin": record.own_kelvin,
-        **record.preview.facts,
     }
+
+
+def _chart_outline(record: Record) -> Array | None:
+    known: Array | None = getattr(record, "chart_outline", None)
+    if known is not None or record.chart is None:
+        return known
+    first, second, third, fourth = record.chart
+    across, down = _CHART_CORNERS.T[..., None]
+    top, bottom = first + across * (second - first), fourth + across * (third - fourth)
+    outline: Array = top + down * (bottom - top)
+    return outline

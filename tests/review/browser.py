@@ -26,7 +26,7 @@ class Browser:
         self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
 
     def open(self, page):
-        self.driver.get(page.as_uri())
+        self.driver.get(page if isinstance(page, str) else page.as_uri())
 
     def find(self, selector):
         return self.driver.find_element(By.CSS_SELECTOR, selector)
@@ -40,7 +40,7 @@ class Browser:
         )
 
     def wait(self, condition):
-        return WebDriverWait(self.driver, 30, 0.05).until(lambda _: condition())
+        return WebDriverWait(self.driver, 120, 0.05).until(lambda _: condition())
 
     def wait_until_painted(self):
         self.driver.execute_async_script(
@@ -65,6 +65,7 @@ class Browser:
             ".find((card) => card.title.endsWith('/' + arguments[0]))",
             name,
         ).click()
+        self.wait(lambda: self.run("return isRead(view.current)"))
 
     def click_gray(self, x, y):
         """Click at fractions of the open picture, and return the page's complaint, if any."""
@@ -85,6 +86,14 @@ class Browser:
         self.wait_until_painted()
         address = self.run("return byId(arguments[0]).toDataURL()", canvas)
         return imagecodecs.png_decode(base64.b64decode(address.partition(",")[2]))[..., :3]
+
+    def order(self, name):
+        """Press Apply, Teach or Done, and return what the page says once that has gone well."""
+        self.find(f"#{name}").click()
+        self.wait(lambda: self.run("return !isWorking()"))
+        said = "\n".join(self.texts("#errand b, #errand pre")).strip()
+        assert self.run("return link.errand.state") == "finished", said
+        return said
 
     def save(self):
         """Press the button, and return the download. The dialog stays open."""

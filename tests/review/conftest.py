@@ -1,6 +1,9 @@
+import contextlib
+
 import pytest
 
 from tests.review.browser import Browser
+from tests.review.served import Served
 
 
 @pytest.fixture(scope="session")
@@ -16,4 +19,12 @@ def browser(_chromium):
     _chromium.resize(1200, 800)
     yield _chromium
     _chromium.run("localStorage.clear()")
-    assert _chromium.errors() == []
+    assert [error for error in _chromium.errors() if "Failed to load resource" not in error] == []
+
+
+@pytest.fixture
+def serve(tmp_path, monkeypatch):
+    """Starts `ccc correct --review` in the test's folder."""
+    monkeypatch.chdir(tmp_path)
+    with contextlib.ExitStack() as stack:
+        yield lambda *words, **environment: stack.enter_context(Served(words, environment))

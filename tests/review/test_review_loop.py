@@ -1,6 +1,7 @@
 """From the page to the saved file, and through the commands that the page shows."""
 
 import csv
+import json
 import os
 
 import numpy as np
@@ -82,12 +83,13 @@ def test_a_large_page_is_smaller_and_shows_the_same(browser, tmp_path, monkeypat
         browser.open(tmp_path / f"{side}.html")
         browser.press(Keys.ENTER)
         shown.append(charts.patch_colors(browser.shown()))
-        sizes.append(browser.run("return embedded('picture', photos[0]).size"))
+        sizes.append(browser.run("return byId('picture-0').textContent.length"))
     assert sizes[1] < 0.7 * sizes[0]
     assert np.abs(shown[1] - shown[0]).mean() < 2
 
 
-def test_the_saved_file_teaches_a_model_the_reviewed_pictures(browser, tmp_path):
+def test_the_saved_file_teaches_a_model_the_reviewed_pictures(browser, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     for seed in range(6):
         dng(tmp_path / f"shoot/{seed}.dng", lit(seed=seed, shape=(120, 180)))
     quickly("predict", tmp_path / "shoot", "--report", tmp_path / "page.html")
@@ -95,8 +97,8 @@ def test_the_saved_file_teaches_a_model_the_reviewed_pictures(browser, tmp_path)
     browser.press(Keys.RIGHT * 4, holding=Keys.SHIFT)
     browser.press("k")
     assert [row["review"] for row in saved_rows(browser.save())] == [*["kept"] * 5, ""]
-    assert "cross-validation" in browser.run_shown_command("train").stderr
-    assert load_model(browser.home / "mine.npz").provenance.recipe == "tuned"
+    assert str(tmp_path / "mine.npz") in browser.run_shown_command("train").stderr
+    assert load_model(tmp_path / "mine.npz").provenance.recipe == "tuned"
 
 
 def test_hostile_names_stay_text_in_the_page_the_command_and_the_file(browser, tmp_path):
@@ -120,7 +122,10 @@ def test_hostile_names_stay_text_in_the_page_the_command_and_the_file(browser, t
     )
     assert shown == [name.replace("\udce9", "\ufffd") for name in sorted(names)]
     assert "</script><b>bold" in browser.texts("#facts")[0]
-    assert browser.run("return document.querySelectorAll('img, #left-out i, #facts b').length") == 0
+    assert (
+        browser.run("return document.querySelectorAll('img[src], #left-out i, #facts b').length")
+        == 0
+    )
     browser.press("a", holding=Keys.CONTROL)
     browser.press("wwww")
     saved = browser.save()
@@ -150,3 +155,27 @@ def test_a_resumed_run_shows_its_finished_pictures(browser, tmp_path):
     assert browser.texts("#name") == ["b.dng"]
     assert np.abs(finished - browser.shown().astype(int)).mean() < 0.1
     assert len(saved_rows(browser.save())) == 2
+
+
+def test_a_page_shows_earlier_fixes_and_can_take_one_back(browser, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in "ab":
+        dng(tmp_path / f"shoot/{name}.dng", charts.chart())
+    run = ("correct", "shoot", "-o", "out", "-m", "bundled", "-j", 1)
+    first = quickly(*run, "--overwrite", "--drop-fixes", "--report", "page.html")
+    browser.open(tmp_path / "page.html")
+    browser.press("www")
+    browser.save()
+    dng(tmp_path / "shoot/added.dng", charts.chart(seed=1))
+    applied = json.loads(browser.run_shown_command("correct").stdout)
+    assert [record["status"] for record in applied] == ["ok", "ok", "skipped"]
+
+    browser.driver.refresh()  # the command has written the page again
+    assert browser.texts(".card:has([aria-label='Select a.dng']) .badge") == ["fixed: adjusted"]
+    assert degrees(browser.lights()["a.dng"], applied[0]["illuminant"]) < 1e-4
+    browser.press("x")
+    browser.driver.refresh()
+    assert degrees(browser.lights()["a.dng"], first[0]["illuminant"]) < 1e-4
+    saved = browser.save()
+    assert [row["review"] for row in saved_rows(saved)] == ["dropped", "", ""]
+    assert quickly(*run, "--fixes", saved)[0] == first[0]

@@ -2,13 +2,22 @@
 
 import os
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from selenium.webdriver import ActionChains, Keys
 
+from ccc_cli.batch.job import Measure
+from ccc_cli.batch.process import process
+from ccc_cli.batch.settings import Settings
+from ccc_cli.batch.task import Task
 from ccc_cli.color.camera import CameraColor
-from ccc_cli.review.command import shell_commands
+from ccc_cli.files.models.model_file import load_model
+from ccc_cli.files.photo import ReadOptions
+from ccc_cli.previews.preview import preview_side
+from ccc_cli.review.command import Commands, shell_line
+from ccc_cli.review.write import write_review_page
 from tests.review import charts
 from tests.support import (
     DAYLIGHT,
@@ -57,7 +66,7 @@ def current(page):
 
 
 def test_it_is_one_file_with_groups_failures_and_the_series(page):
-    assert page.run("return document.querySelectorAll('[src], [href]').length") == 0
+    assert page.run("return document.querySelectorAll('[src], body [href]').length") == 0
     assert page.texts(".card b") == ORDER
     titles = page.texts(".group h2")
     assert titles[:2] == ["shoot/day · run 1", "shoot/day · run 2"]
@@ -217,8 +226,28 @@ def test_it_says_that_a_mapped_picture_gets_one_light(page):
     page.run("photos[0].isMapped = true")
     page.press(Keys.ENTER)
     assert "with one light" in page.texts(".pane figcaption")[0]
+    page.press("k")
+    assert page.run("return edits.size") == 0
+    page.press("w")
     page.save()
-    assert "replaces the 1 picture" in page.texts("#mapped")[0]
+    assert "--mixed-light gave 1 picture" in page.texts("#mapped")[0]
+
+
+def test_a_chart_is_outlined_around_its_patches(browser, tmp_path):
+    settings = Settings(load_model(None), "", ReadOptions(), preview_side=preview_side(1))
+    photo = dng(tmp_path / "a.dng", charts.chart())
+    record = process(settings, Task(Measure(photo), ""))
+    centers = np.array([(0.25, 0.35), (0.75, 0.35), (0.75, 0.65), (0.25, 0.65)])
+    page, commands = tmp_path / "page.html", Commands([], tmp_path / "mine.npz")
+    write_review_page(page, [replace(record, chart=centers)], commands, is_series=False)
+    browser.open(page)
+    browser.press(Keys.ENTER)
+    picture, outline = (
+        browser.find("#after").rect,
+        browser.run("return byId('chart').lastChild.getBoundingClientRect()"),
+    )
+    assert (outline["x"] - picture["x"]) / picture["width"] == pytest.approx(0.2, abs=0.01)
+    assert outline["height"] / picture["height"] == pytest.approx(0.4, abs=0.01)
 
 
 def test_it_fits_a_phone(page):
@@ -243,8 +272,6 @@ def test_a_shoot_without_a_picture_lists_its_failures(browser, tmp_path):
     assert "x.dng" in browser.texts("#left-out li")[0]
 
 
-def test_commands_for_powershell_and_for_training():
-    words = ["ccc", "correct", "C:\\Jo's $hoot", "--black-level", "64", "--encoding=linear"]
-    commands = shell_commands(words, is_windows=True)
-    assert commands["correct"].startswith("ccc correct 'C:\\Jo''s $hoot' --black-level 64 ")
-    assert shell_commands(words, is_windows=False)["train"].endswith(" ".join(words[3:]))
+def test_a_command_for_powershell():
+    words = ["correct", "C:\\Jo's $hoot", "--black-level", "64"]
+    assert shell_line(words, is_windows=True) == "ccc correct 'C:\\Jo''s $hoot' --black-level 64"

@@ -2,24 +2,76 @@
 
 let copied = null; // {photo, light}
 
-// Gives each target the light that `lightFor` finds, and says which ones it refused.
-function editTargets(how, lightFor, { gesture, among = targets() } = {}) {
-  const changes = new Map();
-  const refusals = [];
-  for (const photo of among) {
-    try {
-      changes.set(photo, { light: lightFor(photo), how });
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      refusals.push(`${photo.name}: ${error.message}.`);
+// Edits that wait, in order, for their photos to be read.
+const backlog = { length: 0, last: Promise.resolve(), isWanted: true };
+
+async function readAll(unread, need) {
+  let done = 0;
+  const rest = unread.values();
+  const readOn = async () => {
+    for (const photo of rest) {
+      if (!backlog.isWanted) return;
+      if (unread.length > 1) notify(`Reading the pictures for this edit: ${done++} of ${unread.length}. Esc calls it off.`);
+      await need.meet(photo).catch((error) => {
+        if (!(error instanceof Refusal)) throw error;
+      });
     }
-  }
-  commit(changes, gesture);
-  if (refusals.length) notify(`${count(refusals.length, "picture")} not changed. ${refusals[0]}`);
-  if (changes.size && view.compare === "before") view.compare = "after";
+  };
+  await Promise.all(Array.from({ length: shoot.lanes }, readOn));
+  if (backlog.isWanted) notify("");
 }
 
-const keepEstimate = () => editTargets("kept", (photo) => photo.estimate);
+function whenRead(among, need, act) {
+  if (!backlog.length && among.every(need.isMet)) return act();
+  backlog.length++;
+  backlog.last = backlog.last.then(async () => {
+    await readAll(among.filter((photo) => !need.isMet(photo)), need);
+    if (backlog.isWanted) act();
+  }).catch(reportError).finally(() => {
+    if (!--backlog.length) backlog.isWanted = true;
+    refresh();
+  });
+}
+
+function callOffBacklog() {
+  backlog.isWanted = false;
+  notify("The edit was called off.");
+}
+
+// Gives each target the light that `lightFor` finds, and says which ones it refused.
+function editTargets(how, lightFor, { gesture, among = targets(), need = NEEDS.colors } = {}) {
+  whenRead(among, need, () => {
+    const changes = new Map();
+    const refusals = [];
+    for (const photo of among) {
+      try {
+        if (!need.isMet(photo)) throw new Refusal("it cannot be read");
+        changes.set(photo, how && { light: lightFor(photo), how });
+      } catch (error) {
+        if (!(error instanceof Refusal)) throw error;
+        refusals.push(`${photo.name}: ${error.message}.`);
+      }
+    }
+    commit(changes, gesture);
+    if (refusals.length) notify(`${count(refusals.length, "picture")} not changed. ${refusals[0]}`);
+    if (changes.size && view.compare === "before") view.compare = "after";
+  });
+}
+
+function keepEstimate() {
+  const lightFor = (photo) => {
+    if (photo.isMapped) throw new Refusal("keeping one light would replace the two that --mixed-light gave it");
+    if (!photo.hasEstimate) throw new Refusal("its estimate is not known until its fix is taken back and that is applied");
+    return photo.estimate;
+  };
+  editTargets("kept", lightFor, { need: NEEDS.nothing });
+}
+
+function takeBack() {
+  const among = targets().filter((photo) => edits.has(photo));
+  if (among.some((photo) => !photo.hasEstimate)) notify("ccc will estimate it again when this is applied.");
+  editTargets(undefined, null, { among, need: NEEDS.nothing });
+}
 
 function takeAsShot() {
   editTargets("as-shot", (photo) => {
@@ -28,16 +80,18 @@ function takeAsShot() {
   });
 }
 
+const neutralize = () => editTargets("neutralized", (photo) => checked(photo.neutral), { need: NEEDS.neutral });
+
 function nudge(warmer, pinker) {
   editTargets("adjusted", (photo) => moved(photo, lightOf(photo), warmer, pinker));
 }
 
-// Returns a function that moves the targets from where they are at this moment.
+// Returns a function that moves the targets from where they were before its first call.
 function startDrag() {
-  const gesture = new Map(targets().map((photo) => [photo, lightOf(photo)]));
+  const [among, gesture] = [targets(), new Map()];
+  const startOf = (photo) => gesture.get(photo) ?? gesture.set(photo, lightOf(photo)).get(photo);
   return (warmer, pinker) => {
-    const lightFor = (photo) => moved(photo, gesture.get(photo), warmer, pinker);
-    editTargets("adjusted", lightFor, { gesture, among: [...gesture.keys()] });
+    editTargets("adjusted", (photo) => moved(photo, startOf(photo), warmer, pinker), { gesture, among });
   };
 }
 
@@ -50,19 +104,24 @@ function setReading(typed, source, among) {
 }
 
 function copyLight() {
-  copied = { photo: view.current, light: lightOf(view.current) };
-  notify(`Copied the light of ${view.current.name}.`);
+  const photo = view.current;
+  whenRead([photo], NEEDS.colors, () => {
+    copied = { photo, light: lightOf(photo) };
+    notify(`Copied the light of ${photo.name}.`);
+  });
 }
 
 function pasteLight() {
-  if (copied) editTargets("copied", (photo) => carried(copied.photo, copied.light, photo));
-  else notify("Copy a picture's light first.");
+  editTargets("copied", (photo) => {
+    if (!copied) throw new Refusal("copy a picture's light first");
+    return carried(copied.photo, copied.light, photo);
+  });
 }
 
 function togglePicking(byKeyboard) {
   const isPicking = !view.isPicking;
   setOpen(true);
-  Object.assign(view, { isPicking, crosshair: byKeyboard ? { x: 0.5, y: 0.5 } : null });
+  Object.assign(view, { isPicking, crosshair: byKeyboard ? (view.zoom ?? { x: 0.5, y: 0.5 }) : null });
   if (view.compare === "before") view.compare = "after";
   if (isPicking) notify("Click something gray or white, or aim with the arrow keys and press Enter.");
 }
@@ -70,7 +129,7 @@ function togglePicking(byKeyboard) {
 async function pickGray({ x, y }) {
   const [source, among] = [view.current, targets()];
   try {
-    const light = checked(await grayAt(source, x, y));
+    const light = checked(await grayAt(source, x, y, view.zoom !== null));
     notify("");
     editTargets("gray", (photo) => carried(source, light, photo), { among });
     view.isPicking = false;
@@ -82,6 +141,7 @@ async function pickGray({ x, y }) {
 }
 
 function undoOrRedo(direction) {
+  if (backlog.length) return callOffBacklog();
   const changed = travel(direction);
   if (!changed.length) return notify(`Nothing to ${direction}.`);
   if (!changed.includes(view.current)) goTo(changed.find((photo) => view.listed.includes(photo)));

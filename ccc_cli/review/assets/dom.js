@@ -8,6 +8,13 @@ function element(name, properties, ...children) {
   return made;
 }
 
+function svg(name, attributes, text = "") {
+  const made = document.createElementNS(byId("plot").namespaceURI, name);
+  Object.entries(attributes).forEach(([key, value]) => made.setAttribute(key, value));
+  made.textContent = text;
+  return made;
+}
+
 const badge = (text, kind = "") => element("span", { className: `badge ${kind}` }, text);
 
 const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
@@ -26,3 +33,10 @@ class Refusal extends Error {}
 // Each part of the page adds a function that brings it in line with the state.
 const refreshers = [];
 const refresh = () => refreshers.forEach((refresher) => refresher());
+
+let refreshFrame;
+
+function refreshSoon() {
+  cancelAnimationFrame(refreshFrame);
+  refreshFrame = requestAnimationFrame(refresh);
+}

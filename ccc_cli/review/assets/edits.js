@@ -1,30 +1,31 @@
-// The edits, their history, and their copy in the browser's storage.
-// An edit is {light, how}; a step of history maps each photo to the edit that it had before.
+// The edits and their history. An edit is {light, how}: the light by hand that a photo is to have.
+// `photo.fix` is the one that its output has now. A step of history maps each photo to the edit
+// that it had before.
 
 const edits = new Map();
 const steps = { undo: [], redo: [] };
+const editKeepers = []; // each is told of every photo whose edit has changed
 
 const lightOf = (photo) => edits.get(photo)?.light ?? photo.estimate;
-const storageKey = (photo) => `ccc-review:${photo.key}`;
 
-function loadEdits() {
-  for (const photo of photos) {
-    const edit = recall(storageKey(photo));
-    if (edit?.light?.length === 3 && edit.light.every((value) => value > 0)) edits.set(photo, edit);
-    else edits.delete(photo);
-  }
+function isUnapplied(photo) {
+  const edit = edits.get(photo);
+  if (!edit || !photo.fix) return Boolean(edit || photo.fix);
+  return edit.light.some((value, i) => Math.abs(value - photo.fix.light[i]) > 1e-4);
 }
+
+const isWeak = (photo) => photo.isWeak && !edits.has(photo);
 
 function setEdit(photo, edit) {
   if (edit) edits.set(photo, edit);
   else edits.delete(photo);
-  remember(storageKey(photo), edit);
 }
 
 // Makes the changes, and returns the changes that take them back.
 function exchange(changes) {
   const previous = new Map([...changes.keys()].map((photo) => [photo, edits.get(photo)]));
   changes.forEach((edit, photo) => setEdit(photo, edit));
+  editKeepers.forEach((keep) => keep([...changes.keys()]));
   return previous;
 }
 

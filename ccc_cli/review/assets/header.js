@@ -23,7 +23,7 @@ function filterLeftOut() {
 function refreshHeader() {
   const total = count(photos.length, "picture");
   const listed = view.listed.length < photos.length ? `${view.listed.length} of ${total}` : total;
-  const weak = photos.filter((photo) => photo.isWeak && !edits.has(photo)).length;
+  const weak = photos.filter(isWeak).length;
   const parts = [listed, ...counted({ weak, reviewed: edits.size }), ...leftOutCounts()];
   byId("summary").textContent = parts.join(" · ");
   byId("undo").disabled = !steps.undo.length;

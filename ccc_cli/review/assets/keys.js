@@ -1,5 +1,6 @@
 // The keyboard. One table gives both the bindings and their help.
 
+const PAN_PIXELS = 30;
 const NUDGE = { mired: 4, tint: 2 };
 const ARROWS = { "←": [-1, 0], "→": [1, 0], "↑": [0, -1], "↓": [0, 1] };
 const KEY_NAMES = { ArrowLeft: "←", ArrowRight: "→", ArrowUp: "↑", ArrowDown: "↓", " ": "Space", Escape: "Esc" };
@@ -8,6 +9,7 @@ function arrow(name, isShifted) {
   const [across, down] = ARROWS[name];
   const stride = isShifted ? 1 : 4;
   if (view.isPicking) moveCrosshair(across * stride, down * stride);
+  else if (view.zoom) pan(across * stride * PAN_PIXELS, down * stride * PAN_PIXELS);
   else goTo(down ? cardInNextRow(down) : neighbor(across), isShifted);
 }
 
@@ -18,7 +20,9 @@ function enter() {
 }
 
 function back() {
-  if (view.isPicking) view.isPicking = false;
+  if (backlog.length) callOffBacklog();
+  else if (view.isPicking) view.isPicking = false;
+  else if (view.zoom) view.zoom = null;
   else if (view.isOpen) setOpen(false);
   else view.selected.clear();
 }
@@ -27,16 +31,18 @@ const groupIndex = () => view.groups.findIndex((group) => group.photos.includes(
 const goToGroup = (offset) => goTo(view.groups[groupIndex() + offset]?.photos[0]);
 const arrowKeys = (prefix) =>
   Object.fromEntries(Object.keys(ARROWS).map((name) => [prefix + name, () => arrow(name, prefix !== "")]));
+const saveOrApply = () => byId(byId("save").hidden ? "apply" : "save").click();
 const showHelp = () => byId("help").showModal();
 
 // Each row: what the keys do, their actions, and how the help spells them if not by their names.
 const PICTURE_KEYS = [
-  ["Go through the shoot", arrowKeys("")],
+  ["Go through the shoot, or move a zoomed picture", arrowKeys("")],
   ["Previous and next group", { PageUp: () => goToGroup(-1), PageDown: () => goToGroup(1) }],
   ["First and last picture", { Home: () => goTo(view.listed[0]), End: () => goTo(view.listed.at(-1)) }],
   ["Open or close the picture", { Enter: enter }],
-  ["Stop picking, close the picture, or select none", { Esc: back }],
+  ["Stop picking, zoom out, close the picture, or select none", { Esc: back }],
   ["Before, and side by side", { B: () => toggleCompare("before"), Y: () => toggleCompare("both") }],
+  ["Zoom to real pixels, and back", { 1: () => toggleZoom() }],
   ["Brighten the view; the output stays as it is", { L: toggleBrightened }],
   ["Select the picture", { Space: () => toggleSelected([view.current]) }],
   ["Select as you go", arrowKeys("Shift+"), ["Shift+arrows"]],
@@ -44,22 +50,24 @@ const PICTURE_KEYS = [
   ["Select all that are shown", { "Ctrl+A": () => toggleSelected(view.listed) }],
   ["Keep the estimate", { K: keepEstimate }],
   ["Take the as-shot balance", { A: takeAsShot }],
+  ["Remove any cast, as --neutralize does", { N: neutralize }],
   ["Pick a gray: arrows aim (finely with Shift), Enter takes it", { G: () => togglePicking(true) }],
   ["Warmer and cooler", { W: () => nudge(NUDGE.mired, 0), "Shift+W": () => nudge(-NUDGE.mired, 0) }],
   ["More magenta and greener", { M: () => nudge(0, NUDGE.tint), "Shift+M": () => nudge(0, -NUDGE.tint) }],
   ["Copy and paste a light", { C: copyLight, V: pasteLight }],
+  ["Take the fix back", { X: takeBack }],
 ];
 const PAGE_KEYS = [
   ["Undo", { Z: () => undoOrRedo("undo"), "Ctrl+Z": () => undoOrRedo("undo") }],
   ["Redo", { "Shift+Z": () => undoOrRedo("redo"), "Ctrl+Shift+Z": () => undoOrRedo("redo") }],
-  ["Save the estimates", { S: () => byId("save").click(), "Ctrl+S": () => byId("save").click() }],
+  [isServed ? "Apply the fixes" : "Save the fixes", { S: saveOrApply, "Ctrl+S": saveOrApply }],
   ["Find; Tab goes on to the filter and the order", { "/": () => byId("search").select() }],
   ["This help", { "?": showHelp }],
 ];
 
 function keyName({ key, ctrlKey, metaKey, shiftKey }) {
   const name = KEY_NAMES[key] ?? (key.length === 1 ? key.toUpperCase() : key);
-  if ("/?".includes(name)) return name; // they need Shift on some keyboards
+  if ("/?1".includes(name) && !ctrlKey && !metaKey) return name; // they need Shift on some keyboards
   return `${ctrlKey || metaKey ? "Ctrl+" : ""}${shiftKey ? "Shift+" : ""}${name}`;
 }
 
@@ -71,7 +79,7 @@ function belongsToControl(control, name) {
 }
 
 document.addEventListener("keydown", (event) => {
-  if (event.altKey || document.querySelector("dialog[open]")) return;
+  if (event.altKey || document.querySelector("dialog[open], main[inert]")) return;
   const name = keyName(event);
   if (belongsToControl(event.target, name)) {
     if (["Esc", "Enter"].includes(name) && !event.target.matches("button, summary")) event.target.blur();

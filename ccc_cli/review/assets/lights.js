@@ -2,7 +2,7 @@
 
 const DAYLIGHT = { mired: 1e6 / 5500, tint: 10 };
 const MOST_TINT = 150;
-const WIDEST_RATIO = 500; // between channels; well inside what --estimates accepts
+const WIDEST_RATIO = 500; // between channels; well inside what ccc accepts
 
 function checked(light) {
   if (Math.min(...light) > Math.max(...light) / WIDEST_RATIO) return unit(light);
@@ -24,8 +24,14 @@ function reading(photo, light) {
   return { temperature: start.mired - white.mired, tint: white.tint - start.tint };
 }
 
+// The record knows them for the applied light, even of a photo that is not read yet.
+function kelvinAndTint(photo, light) {
+  if (photo.white && light.join() === (photo.fix?.light ?? photo.estimate).join()) return photo.white;
+  return photo.hasKelvin ? reading(photo, light) : null;
+}
+
 function describeLight(photo, light) {
-  const shown = photo.hasKelvin && reading(photo, light);
+  const shown = kelvinAndTint(photo, light);
   if (!shown) return "";
   const tint = Math.round(shown.tint);
   return `${Math.round(shown.temperature)} K ${tint < 0 ? "−" : "+"}${Math.abs(tint)}`;

@@ -1,15 +1,8 @@
 // A series' kelvin over time. It follows the edits, and a click on it goes to that picture.
 
-const plotted = shoot.isSeries ? photos.filter((photo) => photo.hasKelvin) : [];
+const plotted = shoot.isSeries ? photos.filter((photo) => photo.white || photo.hasKelvin) : [];
 const PLOT_MARGIN = { left: 56, right: 12, top: 12, bottom: 24 };
 let plotPoints = [];
-
-function svg(name, attributes, text = "") {
-  const made = document.createElementNS(byId("plot").namespaceURI, name);
-  Object.entries(attributes).forEach(([key, value]) => made.setAttribute(key, value));
-  made.textContent = text;
-  return made;
-}
 
 // Maps the range of `values`, widened to at least `least`, onto pixels.
 function axis(values, least, from, to) {
@@ -26,7 +19,7 @@ function seriesPoints() {
   const points = plotted.map((photo, i) => ({
     photo,
     time: isTimed ? (photo.taken - first) / 60 : i + 1,
-    kelvin: reading(photo, lightOf(photo))?.temperature,
+    kelvin: kelvinAndTint(photo, lightOf(photo))?.temperature,
   }));
   return { isTimed, points: points.filter((point) => point.kelvin).sort((a, b) => a.time - b.time) };
 }

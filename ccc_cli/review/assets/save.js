@@ -1,4 +1,4 @@
-// Download the estimates, and show the commands that use them.
+// Download a review file, and show the commands that use it. edits.py writes the same.
 
 const IS_POSIX = shoot.commands.shell === "posix";
 const FOLDER_KEY = "ccc-review:folder";
@@ -15,10 +15,10 @@ function withOriginalBytes(text) {
   return parts.map((part, i) => (i % 2 ? Uint8Array.of(part.charCodeAt(0) & 0xff) : part));
 }
 
-function estimatesFile() {
+function reviewFile() {
   const rows = photos.map((photo) => {
     const edit = edits.get(photo);
-    return [photo.file, photo.camera, ...lightOf(photo), edit ? 1 : photo.confidence, edit?.how];
+    return [photo.file, photo.camera, ...lightOf(photo), edit ? 1 : photo.confidence, edit?.how ?? (photo.fix && "dropped")];
   });
   const header = ["file", "camera", "r", "g", "b", "confidence", "review"];
   const lines = [header, ...rows].map((row) => `${row.map(csvCell).join(",")}\r\n`);
@@ -48,15 +48,13 @@ function showCommands() {
 }
 
 function save() {
-  const link = element("a", { href: URL.createObjectURL(estimatesFile()), download: uniqueFileName() });
+  const link = element("a", { href: URL.createObjectURL(reviewFile()), download: uniqueFileName() });
   link.click();
   byId("saved-name").textContent = link.download;
   byId("saved-counts").textContent = `It holds ${count(photos.length, "picture")}, ${edits.size} of them reviewed.`;
-  const mapped = photos.filter((photo) => photo.isMapped).length;
+  const mapped = photos.filter((photo) => photo.isMapped && edits.has(photo)).length;
   byId("mapped").hidden = !mapped;
-  byId("mapped").textContent =
-    `This gives each picture one light, and so replaces the ${count(mapped, "picture")} that ` +
-    "--mixed-light corrected. To keep those, change --output.";
+  byId("mapped").textContent = `A fix is one light, so it replaces the two that --mixed-light gave ${count(mapped, "picture")}.`;
   showCommands();
   byId("saved").showModal();
 }

@@ -1,31 +1,28 @@
 // The sheet of small pictures, which is also the filmstrip under an open one.
 
 const THUMBNAIL_SIDE = clamp(260 * devicePixelRatio, 260, 440);
-const cards = photos.map(makeCard);
+const FIRST_SCREEN = 48;
+// A card stays an empty box until it comes near the screen, so that thousands are laid out at once.
+const cards = photos.map((photo) => ({ photo, node: element("figure", { className: "card", tabIndex: -1 }) }));
 const cardsByNode = new Map(cards.map((card) => [card.node, card]));
+const liveCards = new Set(); // those that are kept in line with the state
 const drawn = { groups: null, headings: [], current: null, isOpen: null };
 
-const nearScreen = new IntersectionObserver(
-  (entries) => {
-    for (const { target, isIntersecting } of entries) {
-      const card = cardsByNode.get(target);
-      card.isNear = isIntersecting;
-      if (isIntersecting) refreshCard(card);
-      else card.picture.clear();
-    }
-  },
-  { root: byId("browser"), rootMargin: "250px" },
-);
+function setNear(card, isNear) {
+  card.isNear = isNear;
+  if (isNear) return refreshCard(card);
+  card.picture?.clear();
+  if (photos.length > FIRST_SCREEN) liveCards.delete(card);
+}
 
-function makeCard(photo) {
-  const picture = new Picture(element("canvas", {}), THUMBNAIL_SIDE);
+function fillCard(card) {
+  const { photo, node } = card;
+  const [canvas, chart, badges] = [element("canvas", {}), svg("svg", { class: "chart" }), element("div", { className: "badges" })];
   const box = element("input", { type: "checkbox", tabIndex: -1, ariaLabel: `Select ${photo.name}` });
-  const [badges, light] = [element("div", { className: "badges" }), element("span", {})];
-  const confidence = element("span", { title: "confidence" }, photo.confidence?.toFixed(2) ?? "");
-  const node = element(
-    "figure",
-    { className: "card", title: photo.file, tabIndex: -1 },
-    element("div", { className: "frame" }, picture.canvas, badges),
+  const [light, confidence] = [element("span", {}), element("span", { title: "confidence" })];
+  node.title = photo.file;
+  node.append(
+    element("div", { className: "frame" }, canvas, chart, badges),
     box,
     element("figcaption", {}, element("b", {}, photo.name), light, confidence),
   );
@@ -37,7 +34,7 @@ function makeCard(photo) {
       setOpen(true);
     }
   });
-  return { photo, node, picture, box, badges, light, edit: null, isNear: false };
+  Object.assign(card, { picture: new Picture(canvas, THUMBNAIL_SIDE), chart, box, badges, light, confidence });
 }
 
 function clickToSelect(photo) {
@@ -55,20 +52,31 @@ function makeHeading(group) {
   return { group, node, box };
 }
 
-function refreshCard(card) {
-  const { photo, node } = card;
+function badgesOf(photo) {
   const edit = edits.get(photo);
+  return [
+    isWeak(photo) && badge("weak", "warning"),
+    photo.hasTwoLights && badge("two lights", "warning"),
+    photo.isLeftAlone && !edit && badge("left alone"),
+    photo.chart && badge("chart"),
+    isUnapplied(photo) && badge(edit ? `✓ ${edit.how}` : "taken back", "unapplied"),
+    !isUnapplied(photo) && edit && badge(`fixed: ${edit.how}`),
+  ].filter(Boolean);
+}
+
+function refreshCard(card) {
+  if (!card.picture) fillCard(card);
+  liveCards.add(card);
+  const { photo, node } = card;
   card.box.checked = node.classList.toggle("selected", view.selected.has(photo));
   if (card.isNear) card.picture.show(photo, lightOf(photo), view.isBrightened);
-  if (card.edit === edit) return;
-  card.edit = edit;
+  const state = [edits.get(photo), photo.fix, photo.estimate, photo.shape];
+  if (card.state?.every((part, i) => part === state[i])) return;
+  card.state = state;
   card.light.textContent = describeLight(photo, lightOf(photo));
-  const badges = [
-    photo.isWeak && !edit && badge("weak", "warning"),
-    photo.hasTwoLights && badge("two lights", "warning"),
-    edit && badge(`✓ ${edit.how}`),
-  ];
-  card.badges.replaceChildren(...badges.filter(Boolean));
+  card.confidence.textContent = confidenceOf(photo);
+  card.badges.replaceChildren(...badgesOf(photo));
+  outlineChart(card.chart, photo);
 }
 
 // The nearest card in the row above (-1) or below (1).
@@ -97,9 +105,10 @@ function refreshSheet() {
     drawn.headings = view.groups.map(makeHeading);
     const nodesOf = ({ node, group }) => [node, ...group.photos.map((photo) => cards[photo.index].node)];
     byId("sheet").replaceChildren(...drawn.headings.flatMap(nodesOf));
+    view.listed.slice(0, FIRST_SCREEN).forEach((photo) => liveCards.add(cards[photo.index]));
     byId("empty").hidden = view.listed.length > 0;
   }
-  cards.forEach(refreshCard);
+  liveCards.forEach(refreshCard);
   for (const { group, box } of drawn.headings) {
     box.checked = group.photos.every((photo) => view.selected.has(photo));
   }
@@ -107,5 +116,9 @@ function refreshSheet() {
   Object.assign(drawn, { groups: view.groups, current: view.current, isOpen: view.isOpen });
 }
 
+const nearScreen = new IntersectionObserver(
+  (entries) => entries.forEach((entry) => setNear(cardsByNode.get(entry.target), entry.isIntersecting)),
+  { root: byId("browser"), rootMargin: "250px" },
+);
 cards.forEach((card) => nearScreen.observe(card.node));
 refreshers.push(refreshSheet);

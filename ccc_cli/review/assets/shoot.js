@@ -1,11 +1,9 @@
 // The data that ccc wrote into the page. shoot.py and preview.py name its fields.
 
 const shoot = JSON.parse(byId("shoot").textContent);
-const photos = shoot.photos.map((photo, index) => ({ ...photo, index }));
+const photos = shoot.photos.map((photo, index) => Object.assign(photo, { index }));
+// By `ccc correct --review`. Otherwise the page is a file that holds all its previews.
+const isServed = "revision" in shoot;
 
-function embedded(kind, photo) {
-  const text = atob(byId(`${kind}-${photo.index}`).textContent);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return new Blob([bytes]);
-}
+// A served photo gets its shape and its camera's colors with its first preview.
+const isRead = (photo) => "calibrations" in photo;

@@ -8,6 +8,7 @@ const view = {
   isOpen: false,
   compare: "after", // or "before", or "both"
   isBrightened: false,
+  zoom: null, // {x, y} in fractions: the point in the middle, when real pixels are shown
   isPicking: false,
   crosshair: null, // {x, y} in fractions, when a gray is picked by keyboard
 };
@@ -18,10 +19,12 @@ const FILTERS = {
   twoLights: (photo) => photo.hasTwoLights,
   reviewed: (photo) => edits.has(photo),
   unreviewed: (photo) => !edits.has(photo),
+  unapplied: isUnapplied,
+  fixed: (photo) => photo.fix,
 };
 const SORT_KEYS = {
   confidence: (photo) => photo.confidence ?? 1,
-  kelvin: (photo) => (photo.hasKelvin && reading(photo, lightOf(photo))?.temperature) || 1e9,
+  kelvin: (photo) => kelvinAndTint(photo, lightOf(photo))?.temperature ?? 1e9,
 };
 
 function matchesSearch(...texts) {
@@ -31,10 +34,10 @@ function matchesSearch(...texts) {
 
 function groupByFolderAndRun(listed) {
   const runs = [...new Set(photos.map((photo) => photo.run))].filter((run) => run !== null);
-  const folders = [...new Set(photos.map((photo) => photo.folder))];
+  const folders = new Map([...new Set(photos.map((photo) => photo.folder))].map((folder, i) => [folder, i]));
   runs.sort((a, b) => a - b);
   const groups = new Map();
-  const byPlace = (a, b) => folders.indexOf(a.folder) - folders.indexOf(b.folder) || a.run - b.run;
+  const byPlace = (a, b) => folders.get(a.folder) - folders.get(b.folder) || a.run - b.run;
   for (const photo of [...listed].sort(byPlace)) {
     const isInRun = runs.length > 1 && photo.run !== null;
     const title = isInRun ? `${photo.folder} · run ${runs.indexOf(photo.run) + 1}` : photo.folder;
@@ -72,6 +75,7 @@ function targets() {
 function setOpen(isOpen) {
   view.isOpen = isOpen && view.current !== null;
   view.isPicking = false;
+  if (!view.isOpen) view.zoom = null;
 }
 
 function goTo(photo, isExtending = false) {
