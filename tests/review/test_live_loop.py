@@ -165,9 +165,10 @@ def test_previews_load_as_needed_and_an_edit_reads_the_rest(browser, serve):
     assert len(set(heights)) == 1  # or the sheet would jump as it is scrolled
 
     browser.press("a", holding=Keys.CONTROL)
-    browser.press("w")
-    browser.wait(lambda: browser.run("return edits.size") == 60)
+    browser.press("mzw", Keys.ESCAPE)  # Undo calls off an edit that waits, and Esc does not
+    browser.wait(lambda: browser.run("return edits.size == 60 && !backlog.length"))
+    assert browser.run("return steps.undo.length") == 1
     assert len({tuple(light) for light in browser.lights().values()}) == 1
-    browser.press(Keys.ESCAPE, Keys.END, "n")
+    browser.press(Keys.END, "n")
     browser.wait(lambda: "✓ neutralized" in badges(browser, "59.dng"))
     assert degrees(browser.lights()["59.dng"], neutral["illuminant"]) < 1e-4

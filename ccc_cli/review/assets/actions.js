@@ -3,38 +3,40 @@
 let copied = null; // {photo, light}
 
 // Edits that wait, in order, for their photos to be read.
-const backlog = { length: 0, last: Promise.resolve(), isWanted: true };
+const backlog = { length: 0, last: Promise.resolve(), callOffs: 0 };
 
-async function readAll(unread, need) {
+async function readAll(unread, need, isWanted) {
   let done = 0;
   const rest = unread.values();
   const readOn = async () => {
     for (const photo of rest) {
-      if (!backlog.isWanted) return;
-      if (unread.length > 1) notify(`Reading the pictures for this edit: ${done++} of ${unread.length}. Esc calls it off.`);
+      if (!isWanted()) return;
+      notify(`Reading picture ${++done} of ${unread.length} for this edit. Undo calls it off.`);
       await need.meet(photo).catch((error) => {
         if (!(error instanceof Refusal)) throw error;
       });
     }
   };
   await Promise.all(Array.from({ length: shoot.lanes }, readOn));
-  if (backlog.isWanted) notify("");
+  if (isWanted() && done) notify("");
 }
 
 function whenRead(among, need, act) {
   if (!backlog.length && among.every(need.isMet)) return act();
+  const { callOffs } = backlog;
+  const isWanted = () => backlog.callOffs === callOffs;
   backlog.length++;
   backlog.last = backlog.last.then(async () => {
-    await readAll(among.filter((photo) => !need.isMet(photo)), need);
-    if (backlog.isWanted) act();
+    await readAll(among.filter((photo) => !need.isMet(photo)), need, isWanted);
+    if (isWanted()) act();
   }).catch(reportError).finally(() => {
-    if (!--backlog.length) backlog.isWanted = true;
+    backlog.length--;
     refresh();
   });
 }
 
 function callOffBacklog() {
-  backlog.isWanted = false;
+  backlog.callOffs++;
   notify("The edit was called off.");
 }
 
@@ -141,7 +143,7 @@ async function pickGray({ x, y }) {
 }
 
 function undoOrRedo(direction) {
-  if (backlog.length) return callOffBacklog();
+  if (backlog.length && direction === "undo") return callOffBacklog();
   const changed = travel(direction);
   if (!changed.length) return notify(`Nothing to ${direction}.`);
   if (!changed.includes(view.current)) goTo(changed.find((photo) => view.listed.includes(photo)));

@@ -26,7 +26,7 @@ function refreshHeader() {
   const weak = photos.filter(isWeak).length;
   const parts = [listed, ...counted({ weak, reviewed: edits.size }), ...leftOutCounts()];
   byId("summary").textContent = parts.join(" · ");
-  byId("undo").disabled = !steps.undo.length;
+  byId("undo").disabled = !steps.undo.length && !backlog.length;
   byId("redo").disabled = !steps.redo.length;
   byId("save").disabled = !photos.length;
 }

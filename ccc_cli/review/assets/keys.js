@@ -20,8 +20,7 @@ function enter() {
 }
 
 function back() {
-  if (backlog.length) callOffBacklog();
-  else if (view.isPicking) view.isPicking = false;
+  if (view.isPicking) view.isPicking = false;
   else if (view.zoom) view.zoom = null;
   else if (view.isOpen) setOpen(false);
   else view.selected.clear();
