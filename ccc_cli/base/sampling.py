@@ -50,6 +50,8 @@ def sample_grid(array: Array, shape: Shape, taps: int) -> Array:
     if array.flags.c_contiguous:  # `take` is several times faster, but would copy a view whole
         flat = array.reshape(-1, *array.shape[2:])
         samples: Array = flat.take(rows * array.shape[1] + columns, axis=0)
+    elif array.shape[0] * array.shape[1] < 2 * rows.size * columns.size:  # cheap to copy
+        return sample_grid(np.ascontiguousarray(array), shape, taps)
     else:
         samples = array[rows, columns]
     return samples.reshape(taps * taps, *shape, *array.shape[2:])
@@ -65,7 +67,7 @@ def average_valid(samples: Array, valid: Mask) -> Array:
     counts = valid.sum(axis=0, dtype=np.float32)
     with np.errstate(over="ignore"):  # a masked sample can hold anything
         kept = samples.astype(np.float32)
-    kept[~valid] = 0
+    np.copyto(kept, 0, where=~valid[..., None])
     averages: Array = kept.sum(axis=0) * _mean_weights(counts, len(samples))[..., None]
     return averages
 

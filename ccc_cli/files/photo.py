@@ -17,6 +17,7 @@ from .rendering import Rendering, RenderOptions
 
 MAX_PIXELS = 400_000_000
 WORKING_SIDE = 512
+CUT_SHORT = "the file is cut short; copy it again"
 TONE_CURVES = ("auto", "camera", "none")
 
 

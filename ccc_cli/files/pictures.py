@@ -19,9 +19,10 @@ from .kinds import (
 )
 from .metadata.boxes import is_heic
 from .metadata.inherit import inherit
-from .metadata.read import Metadata, read_metadata
+from .metadata.read import SOFTWARE, Metadata, read_metadata
 from .photo import ReadOptions, Source
-from .raster.source import RasterSource
+from .raster.extras import Extras, attachment_notes
+from .raster.source import RasterRendering, RasterSource
 from .raster.stored import StoredPixels, alpha_channel
 from .rendering import Rendering, RenderOptions
 
@@ -56,14 +57,13 @@ def _open(path: Path, options: ReadOptions) -> Source:
     suffix = path.suffix.lower()
     if not magic:
         raise CccError("the file is empty")
-    if (stored := _read_raster(path, magic, suffix)) is not None:
+    if (stored := _read_raster(path, magic, suffix, options.side)) is not None:
         metadata = replace(
             read_metadata(path),
-            orientation=stored.orientation,
+            orientation=stored.turned_by or stored.orientation,
             is_raster=True,
             stored_pages=stored.page_count,
             imagej=stored.imagej,
-            left_out=stored.left_out,
         )
         return RasterSource(stored, metadata, options)
     _refuse_other_formats(magic, suffix)
@@ -72,12 +72,12 @@ def _open(path: Path, options: ReadOptions) -> Source:
     return RawSource(path, options)
 
 
-def _read_raster(path: Path, magic: bytes, suffix: str) -> StoredPixels | None:
+def _read_raster(path: Path, magic: bytes, suffix: str, side: int) -> StoredPixels | None:
     """By content: phones and downloads often give a picture the wrong extension."""
     if magic.startswith(b"\xff\xd8\xff"):
         from .raster.jpeg import read_jpeg
 
-        return read_jpeg(path)
+        return read_jpeg(path, side)
     if magic.startswith(b"\x89PNG"):
         from .raster.png import read_png
 
@@ -111,32 +111,40 @@ def write_picture(
 
     The ASCII `stamp` is stored as it is, near the start, so that a cut file still has it.
     """
-    kept = inherit(metadata, rendering, options)
-    if options.file_type == "tiff":
-        from .raster.tiff_writer import write_tiff
-
-        write_tiff(stream, rendering, kept, options.compress, stamp)
-        return tuple(kept.notes)
-    bands, profile = rendering.bands, rendering.profile or space_to_profile(LINEAR_SRGB)
+    raster = rendering if isinstance(rendering, RasterRendering) else None
+    extras = raster.stored.extras() if raster else Extras()
+    profile = rendering.profile or space_to_profile(LINEAR_SRGB)
     alpha = alpha_channel(rendering.extra_samples) if options.file_type == "png" else None
-    if options.file_type == "png":
+    if options.file_type == "jpeg":
+        from .raster.jpeg_writer import JpegSource, write_jpeg
+
+        source = (
+            JpegSource(extras, raster.stored.jpeg, raster.keeps_colors)
+            if raster
+            else JpegSource(extras)
+        )
+        notes = write_jpeg(stream, rendering, profile, source, metadata, options, stamp)
+    else:
+        kept = inherit(metadata, rendering, options, extras.extended_xmp)
+        notes = kept.notes + attachment_notes(extras.attachments)
+        if options.file_type == "tiff":
+            from .raster.tiff_writer import write_tiff
+
+            write_tiff(stream, rendering, kept, options.compress, stamp)
+            return (*notes, *extras.notes)
         from .raster.png import write_png
 
-        write_png(stream, bands, alpha, profile, kept, stamp)
-    else:
-        from .raster.jpeg_writer import write_jpeg
-
-        write_jpeg(stream, bands, profile, kept, options.quality, stamp)
+        write_png(stream, rendering.bands, alpha, profile, kept, stamp)
     name = options.file_type.upper()
     if len(rendering.extra_samples) > (alpha is not None):
-        kept.notes.append(f"{name} cannot hold its extra channels; they are left out")
+        notes.append(f"{name} cannot hold its extra channels; they are left out")
     if rendering.more_pages:
-        kept.notes.append(f"{name} holds only the first of its pages; use --type tiff for all")
-    return tuple(kept.notes)
+        notes.append(f"{name} holds only the first of its pages; use --type tiff for all")
+    return (*notes, *extras.notes)
 
 
 def made_by_ccc(path: Path) -> bool:
     try:
-        return path.is_file() and read_metadata(path).is_from_ccc
+        return path.is_file() and SOFTWARE in read_metadata(path).text("Software")
     except (OSError, ValueError):
         return False

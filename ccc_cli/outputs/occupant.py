@@ -1,6 +1,7 @@
 """Find out whose file holds a name, before anything is written there."""
 
 import os
+import re
 import stat
 import struct
 from dataclasses import dataclass
@@ -9,12 +10,15 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ..files.metadata.read import SOFTWARE
+from ..files.metadata.segments import END, LAST_BYTES
 from ..files.pictures import made_by_ccc
 from .stamp import MARK, Stamp, find_stamp, read_ends
 
 _TIFF_LAYOUTS = {b"II*\0": "<4xI", b"MM\0*": ">4xI", b"II+\0": "<8xQ", b"MM\0+": ">8xQ"}
 # A directory at offset 8 that starts with the width. ccc supersedes it with one at the file's end.
 _FIRST_DIRECTORY = slice(9, 18), b"\0\0\x01\x04\0\x01\0\0\0"
+# Release 1.0's EXIF in a JPEG or PNG starts with an empty directory, and no later one does.
+_UNSTAMPED_EXIF = re.compile(rb"(Exif\0\0|eXIf)II\*\0....\0{6}", re.DOTALL)
 _COMPARED = slice(16, 4096)
 
 
@@ -64,8 +68,9 @@ def _inspect(path: Path, stream: BinaryIO, size: int, copy_of: Path | None) -> O
         return Occupant(State.BROKEN)  # release 1.0's tags were in the part that is gone
     if not (any(SOFTWARE.encode() in data for data, _ in ends) and made_by_ccc(path)):
         return Occupant(State.FOREIGN)
-    if any(MARK in data for data, _ in ends):  # an editor kept the tags and dropped the stamp
-        return Occupant(State.EDITED)
+    is_unstamped = head[:4] in _TIFF_LAYOUTS or _UNSTAMPED_EXIF.search(head)
+    if not is_unstamped or any(MARK in data for data, _ in ends):
+        return Occupant(State.EDITED)  # an editor kept the tags and dropped the stamp
     return Occupant(State.BROKEN if is_cut else State.WHOLE)
 
 
@@ -79,7 +84,9 @@ def _lacks_its_end(stream: BinaryIO, head: bytes, size: int) -> bool:
         return not any(entries + stream.read(6)) or directory + 12 * count + 6 > size
     stream.seek(max(0, size - 8))
     last = stream.read()
-    return not last.startswith(b"IEND") if head.startswith(b"\x89PNG") else last[-2:] != b"\xff\xd9"
+    if head.startswith(b"\x89PNG"):
+        return not last.startswith(b"IEND")
+    return not last.endswith(END) and LAST_BYTES + last[-4:].hex().encode() not in head
 
 
 def _starts_as_a_copy(head: bytes, source: Path) -> bool:

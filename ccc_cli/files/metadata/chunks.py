@@ -1,15 +1,16 @@
 """The chunks of a PNG, and the metadata in them."""
 
-import io
 import struct
 import zlib
 from collections.abc import Iterator
 from typing import BinaryIO
 
+from .xmp_limits import MAX_XMP_BYTES
+
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 XMP_KEYWORD = b"XML:com.adobe.xmp"
 TEXT_KINDS = (b"tEXt", b"zTXt", b"iTXt")
-_MAX_BYTES = 1 << 26
+_MAX_BYTES = MAX_XMP_BYTES + 2**10  # enough to prove XMP too large
 _RAW_PROFILE = b"Raw profile type "
 
 
@@ -18,10 +19,10 @@ def chunks(stream: BinaryIO) -> Iterator[tuple[bytes, bytes]]:
     stream.seek(len(SIGNATURE))
     while len(header := stream.read(8)) == 8 and header[4:].isalpha() and header[4:] != b"IEND":
         size, kind = struct.unpack(">I4s", header)
-        if kind in (b"IDAT", b"fdAT") or size > _MAX_BYTES:
-            stream.seek(size + 4, io.SEEK_CUR)
-        else:
-            yield kind, stream.read(size + 4)[:size]
+        end = stream.tell() + size + 4
+        if kind not in (b"IDAT", b"fdAT"):
+            yield kind, stream.read(min(size, _MAX_BYTES))
+        stream.seek(end)
 
 
 def pack_chunk(kind: bytes, body: bytes) -> bytes:
@@ -45,8 +46,10 @@ def unpack_text(kind: bytes, body: bytes) -> tuple[bytes, bytes]:
         elif kind == b"zTXt":
             text = inflate(text[1:])
         if keyword.startswith(_RAW_PROFILE):
-            digits = text.lstrip().split(b"\n", 2)[2]  # after a title and a size
             name = keyword.removeprefix(_RAW_PROFILE).lower()
+            if len(text) > MAX_XMP_BYTES:
+                return name, text
+            digits = text.lstrip().split(b"\n", 2)[2]  # after a title and a size
             return name, bytes.fromhex("".join(digits.decode().split()))
     except (zlib.error, IndexError, ValueError):
         return keyword, b""

@@ -11,7 +11,9 @@ from . import chunks, iptc, segments
 from .boxes import boxes, is_heic
 from .ciff import ciff_tags
 from .directories import EXIF_POINTER, GPS_POINTER, Directory, Structure, first_directory
+from .geometry import CENTIMETER, INCH
 from .tags import OWN_TAGS, Tags
+from .xmp_limits import MAX_XMP_BYTES
 
 _PHOTOSHOP_RESOURCES, _RW2_PREVIEW = 34377, 0x2E
 _RAF_PREVIEW_POINTER = 84
@@ -25,8 +27,7 @@ _PNG_KEYWORDS = {
     b"Software": "Software",
     b"Title": "DocumentName",
 }
-_INCH, _CENTIMETER = 2, 3
-_MAX_XMP_BYTES = 1 << 26
+_XMP_READ = MAX_XMP_BYTES + 1  # enough to prove it too large
 
 
 @dataclass
@@ -37,15 +38,13 @@ class Blocks:
     fallback_tags: Tags = field(default_factory=dict)  # from outside EXIF
     fallback_orientation: int = 1
     xmp: bytes = b""
-    extended_xmp: bytes = b""
     iptc: bytes = b""
-    comment: bytes = b""
     is_of_preview: bool = False  # sizes in pixels would be those of a RAW's small JPEG
 
     def add_tiff(self, first: Directory) -> None:
         exif, gps = first.child(EXIF_POINTER), first.child(GPS_POINTER)
         self.directories.append({"image": first, "exif": exif, "gps": gps})
-        self.xmp = self.xmp or first.data(OWN_TAGS["XMP"].code)
+        self.xmp = self.xmp or first.leading(OWN_TAGS["XMP"].code, _XMP_READ)
         self.iptc = self.iptc or first.data(OWN_TAGS["IPTC"].code)
         self.iptc = self.iptc or iptc.from_resources(first.data(_PHOTOSHOP_RESOURCES))
 
@@ -84,13 +83,9 @@ def _search_jpeg(found: Blocks, stream: BinaryIO) -> None:
     found.xmp = found.xmp or header.first(segments.XMP)
     found.iptc = found.iptc or iptc.from_resources(b"".join(header.all(segments.PHOTOSHOP)))
     found.add_tiff(first_directory(header.first(segments.EXIF)))
-    # Each piece starts with the digest that the main packet names, the full size and its offset.
-    pieces = [piece for piece in header.all(segments.EXTENDED_XMP) if piece[:32] in found.xmp]
-    found.extended_xmp = b"".join(piece[40:] for piece in sorted(pieces, key=lambda p: p[36:40]))
-    found.comment = header.first(segments.COMMENT).strip(b"\0 \n")
     if len(jfif := header.first(segments.JFIF)) >= 7 and jfif[2] in (1, 2):
         unit, across, down = struct.unpack_from(">2xBHH", jfif)
-        found.fallback_tags |= _resolution(across, down, 1, _INCH if unit == 1 else _CENTIMETER)
+        found.fallback_tags |= _resolution(across, down, 1, INCH if unit == 1 else CENTIMETER)
 
 
 def _search_preview(found: Blocks, stream: BinaryIO, position: int) -> None:
@@ -112,7 +107,7 @@ def _search_png(found: Blocks, stream: BinaryIO) -> None:
             found.fallback_tags[_PNG_KEYWORDS[name]] = data.decode("utf-8", "replace")
         elif name == b"pHYs" and data[8:] == b"\1":  # pixels per meter
             across, down = struct.unpack_from(">II", data)
-            found.fallback_tags |= _resolution(across, down, 100, _CENTIMETER)
+            found.fallback_tags |= _resolution(across, down, 100, CENTIMETER)
     if stated := re.search(rb"tiff:Orientation(?:=.|>)([1-8])", found.xmp):  # as macOS writes it
         found.fallback_orientation = int(stated[1])
 
@@ -147,7 +142,7 @@ def _search_cr3(found: Blocks, stream: BinaryIO, size: int) -> None:
     for kind, start, end in boxes(stream, 0, size):
         if kind == _XMP_UUID:
             stream.seek(start)
-            found.xmp = stream.read(min(end - start, _MAX_XMP_BYTES))
+            found.xmp = stream.read(min(end - start, _XMP_READ))
 
 
 def _search_mrw(found: Blocks, stream: BinaryIO, header_size: int) -> None:

@@ -46,6 +46,7 @@ class Directory:
     def __init__(self, structure: "Structure", offset: int) -> None:
         self.structure = structure
         self.entries: dict[int, Entry] = {}
+        self.stored: dict[int, bytes] = {}  # every entry as it stands, of unknown types too
         field = struct.calcsize(structure.offset_format)
         count_size = 2 if field == 4 else 8
         count = structure.integer(structure.read(structure.start + offset, count_size))
@@ -55,8 +56,12 @@ class Directory:
         self.next_offset = (
             structure.integer(structure.read(position + len(table), field)) if table else 0
         )
+        self.span = (
+            range(position - count_size, position + len(table) + field) if table else range(0)
+        )
         for at in range(0, len(table) - layout.size + 1, layout.size):
             code, kind, values, pointer = layout.unpack_from(table, at)
+            self.stored.setdefault(code, table[at : at + layout.size])
             if kind in FORMATS:
                 size = values * struct.calcsize("=" + FORMATS[kind])
                 inline = position + at + layout.size - field
@@ -69,6 +74,11 @@ class Directory:
             return b""
         data = self.structure.read(entry.position, entry.size)
         return data if len(data) == entry.size else b""
+
+    def leading(self, code: int, most: int) -> bytes:
+        """The first bytes of a value that may be huge."""
+        entry = self.entries.get(code)
+        return self.structure.read(entry.position, min(entry.size, most)) if entry else b""
 
     def numbers(self, code: int) -> tuple[float, ...]:
         """A value's numbers; a rational is two of them."""

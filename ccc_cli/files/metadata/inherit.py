@@ -1,6 +1,7 @@
 """Choose what an output says about itself: its input's metadata, less what would be false."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,44 +13,86 @@ from .geometry import INCH, RESOLUTION_TAGS, Geometry, placed_resolution
 from .iptc import inherited_datasets
 from .read import SOFTWARE, Metadata
 from .tags import GEO_TAGS, TAGS, Tags, numbers_of, text_of
+from .xmp_limits import limit_passed
 
-# As HostComputer where the stamp stands outside EXIF. An editor that drops the stamp keeps this.
-STAMP_MARK = "ccc-stamp"
+_STAMP_MARK = "ccc-stamp"  # a TIFF's HostComputer starts with it, and so did that of release 1.1
 _DATE = re.compile(r"(\d{4})\D(\d\d)\D(\d\d)\D(\d\d)\D(\d\d)\D(\d\d)")
 _DATE_TAGS = ("DateTime", "DateTimeOriginal", "DateTimeDigitized")
 _DEFAULT_RESOLUTION: Tags = dict(zip(RESOLUTION_TAGS, ((72, 1), (72, 1), (INCH,)), strict=True))
 
 
+@dataclass(frozen=True)
+class Carried:
+    """What a JPEG output takes over, beyond its input's `Metadata`."""
+
+    keeps_colors: bool = False
+    lengths: Mapping[int, int] | None = None  # a JPEG's attachments: the new length for each old
+    announcement: bytes = b""  # XMP on attachments that were made anew
+
+
 @dataclass
 class Inherited:
     tags: Tags
+    placement: Geometry
+    required: Tags = field(default_factory=dict)  # by EXIF, where the camera did not write them
     xmp: bytes = b""
     iptc: bytes = b""
-    comment: bytes = b""
     imagej: dict[str, object] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
+    @property
+    def all_tags(self) -> Tags:
+        return self.tags | self.required
 
-def inherit(metadata: Metadata, rendering: Rendering, options: RenderOptions) -> Inherited:
+
+def inherit(
+    metadata: Metadata,
+    rendering: Rendering,
+    options: RenderOptions,
+    extended_xmp: bytes = b"",
+    carried: Carried = Carried(),
+) -> Inherited:
     is_raw = not metadata.is_raster
     placement = Geometry(rendering.bands.shape, metadata.orientation, is_raw and options.half_size)
-    kept = Inherited(dict(metadata.tags))
+    kept = Inherited(dict(metadata.tags), placement)
+    if options.file_type == "tiff" or has_old_stamp(metadata):
+        kept.tags.pop("HostComputer", None)
     layout = _take_layout(kept, metadata, rendering, options, placement)
     kept.tags = placed_resolution(kept.tags, placement)
     if options.strip_metadata:
         is_print_size = numbers_of(kept.tags, "ResolutionUnit") == (INCH,)
         kept.tags = {name: kept.tags[name] for name in RESOLUTION_TAGS if is_print_size}
     else:
-        _add_blocks(kept, metadata, options, placement)
+        kept.iptc = inherited_datasets(metadata.iptc)
+        _add_xmp(kept, metadata, extended_xmp, carried)
         _mend_dates(kept.tags)
         if is_raw:  # its crop is not known here
             kept.tags = {name: value for name, value in kept.tags.items() if name not in GEO_TAGS}
         _place_on_map(kept, rendering, options, placement)
     if layout:
         kept.tags["ImageDescription"] = layout
-    _add_own_tags(kept.tags, rendering, options.file_type)
-    kept.notes += [f"its {attachment} is left out" for attachment in metadata.left_out]
+    if carried.keeps_colors and not options.strip_metadata:
+        kept.tags |= passed_through(metadata)
+    else:
+        _say_rebalanced(kept.tags, rendering)
+    _add_required(kept, rendering, options.file_type)
     return kept
+
+
+def has_old_stamp(metadata: Metadata) -> bool:
+    return metadata.text("HostComputer").startswith(_STAMP_MARK)
+
+
+def passed_through(metadata: Metadata) -> Tags:
+    """Marks a picture whose colors are still the camera's. An editor may drop the stamp."""
+    earlier = metadata.text("Software")
+    if SOFTWARE in earlier:
+        return {}
+    return {"Software": f"{earlier}, {SOFTWARE} (unchanged)".removeprefix(", ")}
+
+
+def xmp_notes(limit: str) -> list[str]:
+    return [f"its XMP is over {limit}, and is left out"] if limit else []
 
 
 def _take_layout(
@@ -78,17 +121,16 @@ def _take_layout(
     return layout
 
 
-def _add_blocks(
-    kept: Inherited, metadata: Metadata, options: RenderOptions, placement: Geometry
-) -> None:
-    kept.iptc = inherited_datasets(metadata.iptc)
-    if options.file_type == "jpeg":
-        kept.comment = metadata.comment
+def _add_xmp(kept: Inherited, metadata: Metadata, extension: bytes, carried: Carried) -> None:
+    limit = metadata.xmp_limit or limit_passed(extension)
+    kept.notes += xmp_notes(limit)
+    kept.xmp = carried.announcement
     if not metadata.xmp:
         return
     from .xmp import inherited_packet
 
-    if filtered := inherited_packet(metadata.xmp, placement):
+    packets = [metadata.xmp] if limit else [metadata.xmp, extension]
+    if filtered := inherited_packet(packets, kept.placement, carried.lengths, carried.announcement):
         kept.xmp, implied = filtered
         kept.tags = implied | kept.tags
     else:
@@ -119,21 +161,30 @@ def _place_on_map(
         kept.notes.append("GIS programs read its georeference only from a TIFF")
 
 
-def _add_own_tags(tags: Tags, rendering: Rendering, file_type: str) -> None:
-    """What the output is, and what EXIF requires of any file."""
-    for name in ("CustomRendered", "WhiteBalance", "LightSource"):
+def _say_rebalanced(tags: Tags, rendering: Rendering) -> None:
+    for name in ("WhiteBalance", "LightSource"):
         tags.pop(name, None)
+    custom = numbers_of(tags, "CustomRendered")
+    tags.pop("CustomRendered", None)
     if rendering.has_tone_curve:  # a second pass over the output has to know
-        tags["CustomRendered"] = (1,)
-    tags |= {"Software": SOFTWARE, "ExifVersion": b"0232", "FlashpixVersion": b"0100"}
-    # The second value sends viewers to the profile.
-    tags["ColorSpace"] = (1 if rendering.profile and is_srgb(rendering.profile) else 0xFFFF,)
+        tags["CustomRendered"] = custom if any(custom) else (1,)
+    tags["Software"] = SOFTWARE
+    tags["ColorSpace"] = _color_space(rendering)
+
+
+def _color_space(rendering: Rendering) -> tuple[int]:
+    """The second value sends viewers to the profile."""
+    return (1 if rendering.profile and is_srgb(rendering.profile) else 0xFFFF,)
+
+
+def _add_required(kept: Inherited, rendering: Rendering, file_type: str) -> None:
+    tags, required = kept.tags, kept.required
+    required |= {"ExifVersion": b"0232", "FlashpixVersion": b"0100"}
+    required["ColorSpace"] = _color_space(rendering)
     if any(TAGS[name].directory == "gps" for name in tags.keys() & TAGS.keys()):
-        tags.setdefault("GPSVersionID", bytes([2, 3, 0, 0]))
-    if file_type != "tiff":
-        tags["HostComputer"] = STAMP_MARK
+        required["GPSVersionID"] = tags.get("GPSVersionID", bytes([2, 3, 0, 0]))
     if file_type == "jpeg":
         height, width = rendering.bands.shape[:2]
         tags |= {"PixelXDimension": (width,), "PixelYDimension": (height,)}
-        tags |= {"YCbCrPositioning": (1,), "Components": bytes([1, 2, 3, 0])}
-        tags |= {} if "XResolution" in tags else _DEFAULT_RESOLUTION
+        required |= {"YCbCrPositioning": (1,), "Components": bytes([1, 2, 3, 0])}
+        required |= {} if "XResolution" in tags else _DEFAULT_RESOLUTION

@@ -4,6 +4,8 @@ import struct
 from collections.abc import Iterator
 
 _RESOURCE = 0x0404
+_COPIES = (0x0409, 0x040C, 0x040F, 0x0422, 0x0423, 0x0424)  # thumbnails, a profile, EXIF and XMP
+_PLACES = (0x0401, 0x0408, 0x041A, *range(0x07D0, 0x0BB8))  # paths, guides and slices
 _ENVELOPE, _APPLICATION = 1, 2
 _CHARACTER_SET = 90
 _FIRST_PREVIEW_DATASET, _LAST_PREVIEW_DATASET = 200, 202
@@ -11,15 +13,25 @@ _FIRST_PREVIEW_DATASET, _LAST_PREVIEW_DATASET = 200, 202
 
 def from_resources(resources: bytes) -> bytes:
     """The datasets among Photoshop's resources."""
+    return next((data for number, data, _ in _resources(resources) if number == _RESOURCE), b"")
+
+
+def other_resources(resources: bytes, is_turned: bool) -> bytes:
+    """Photoshop's resources that stay true, such as paths and print settings, less the datasets."""
+    false = {_RESOURCE, *_COPIES, *(_PLACES if is_turned else ())}
+    return b"".join(whole for number, _, whole in _resources(resources) if number not in false)
+
+
+def _resources(resources: bytes) -> Iterator[tuple[int, bytes, bytes]]:
+    """Each one's number, its data, and all of its bytes."""
     at = 0
     while resources[at : at + 4] == b"8BIM" and at + 12 <= len(resources):
         number, name_size = struct.unpack_from(">HB", resources, at + 4)
-        at += 6 + (name_size + 2) // 2 * 2
-        size = int.from_bytes(resources[at : at + 4], "big")
-        if number == _RESOURCE:
-            return resources[at + 4 : at + 4 + size]
-        at += 4 + size + size % 2
-    return b""
+        start = at + 10 + (name_size + 2) // 2 * 2
+        size = int.from_bytes(resources[start - 4 : start], "big")
+        end = start + size + size % 2
+        yield number, resources[start : start + size], resources[at:end]
+        at = end
 
 
 def to_resources(datasets: bytes) -> bytes:

@@ -70,8 +70,7 @@ def _follow_move(notes: Directory, start: int, end: int) -> None:
 def tags_in_maker_note(exif: Directory, make: str) -> Tags:
     """The lens's name or else its focal lengths, the ISO and the time, as far as it has them."""
     dialect, notes = maker_directory(exif, make)
-    entry, iso = exif.entries.get(MAKER_NOTE), 0.0
-    start = exif.structure.read(entry.position, min(entry.size, 128)) if entry else b""
+    start, iso = exif.leading(MAKER_NOTE, 128), 0.0
     with contextlib.suppress(ArithmeticError, ValueError, struct.error):
         iso = _kodak_iso(start) or _iso(dialect, notes)
     tags: Tags = {"LensModel": _lens(dialect, notes), "DateTimeOriginal": _trap_time(start)}

@@ -12,7 +12,8 @@ from .containers import Blocks, find_metadata
 from .directories import ASCII, BYTE, DOUBLE, RATIONAL, SRATIONAL, UNDEFINED, Directory
 from .exif import pack_value
 from .maker_notes import tags_in_maker_note
-from .tags import OWN_TAGS, TAGS, Tag, Tags, Value, rational, text_of
+from .tags import OWN_TAGS, TAGS, Tag, Tags, Value, numbers_of, rational, text_of
+from .xmp_limits import limit_passed
 
 SOFTWARE = "ccc white balance"
 _COMPANY_WORDS = re.compile(
@@ -33,12 +34,11 @@ class Metadata:
     tags: Tags = field(default_factory=dict)
     xmp: bytes = b""  # the embedded packet, unfiltered
     iptc: bytes = b""
-    comment: bytes = b""  # a JPEG's
     orientation: int = 1
     is_raster: bool = False  # and so corrected pixel for pixel, unlike a RAW
     stored_pages: int = 1  # in the file, previews included
     imagej: dict[str, object] = field(default_factory=dict)  # slice labels, regions and notes
-    left_out: tuple[str, ...] = ()  # what else the file holds that no output can, such as a video
+    xmp_limit: str = ""  # the limit that its XMP is over, which is then not read
 
     def text(self, name: str) -> str:
         return text_of(self.tags, name)
@@ -57,7 +57,7 @@ class Metadata:
     @property
     def has_ccc_tone_curve(self) -> bool:
         """Whether this is one of ccc's outputs, and not a flat one."""
-        return self.is_from_ccc and self.tags.get("CustomRendered") == (1,)
+        return self.is_from_ccc and any(numbers_of(self.tags, "CustomRendered"))
 
     @property
     def utc_offset(self) -> float | None:
@@ -99,18 +99,14 @@ def read_metadata(path: Path) -> Metadata:
         tags |= {name: value for name, value in found.fallback_tags.items() if "Resolution" in name}
     elif "XResolution" in tags:
         found.fallback_tags.pop("ResolutionUnit", None)  # EXIF's unit is the inch unless stated
-    xmp = found.xmp.strip(b"\0 \t\r\n")
-    if found.extended_xmp:
-        from .xmp import join_extension
-
-        xmp = join_extension(xmp, found.extended_xmp)
+    limit = limit_passed(found.xmp)
     orientation = int(stated[0]) if isinstance(stated, tuple) else found.fallback_orientation
     return Metadata(
         found.fallback_tags | tags,
-        xmp,
+        b"" if limit else found.xmp.strip(b"\0 \t\r\n"),
         found.iptc,
-        b"" if found.is_of_preview else found.comment,
         orientation if 1 <= orientation <= 8 else 1,
+        xmp_limit=limit,
     )
 
 

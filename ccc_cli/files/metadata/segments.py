@@ -1,11 +1,19 @@
-"""The segments in front of a JPEG's pixels (ITU-T T.81, annex B)."""
+"""The segments of a JPEG (ITU-T T.81, annex B)."""
 
+import re
 import struct
+from collections.abc import Iterator
 from typing import BinaryIO, NamedTuple
 
 from ...base.errors import CccError
+from .xmp_limits import MAX_XMP_BYTES
 
-START_OF_SCAN = 0xDA
+START_OF_IMAGE, END_OF_IMAGE, START_OF_SCAN, QUANTIZATION = 0xD8, 0xD9, 0xDA, 0xDB
+START, END = b"\xff\xd8", b"\xff\xd9"
+RESTARTS = range(0xD0, 0xD8)
+FRAMES = frozenset(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
+_MARKER = re.compile(rb"\xff[^\0\xff]")
+_MOST_SEGMENTS = 20_000
 
 
 class Signature(NamedTuple):
@@ -17,6 +25,9 @@ class Signature(NamedTuple):
     def pack(self, body: bytes) -> bytes:
         size = 2 + len(self.prefix) + len(body)
         return struct.pack(">BBH", 0xFF, self.marker, size) + self.prefix + body
+
+    def matches(self, marker: int, body: bytes) -> bool:
+        return marker == self.marker and body.startswith(self.prefix)
 
     @property
     def room(self) -> int:
@@ -31,49 +42,106 @@ MORE_PICTURES = Signature(0xE2, b"MPF\0")
 PHOTOSHOP = Signature(0xED, b"Photoshop 3.0\0")
 JFIF = Signature(0xE0, b"JFIF\0")
 COMMENT = Signature(0xFE, b"")
+ADOBE_COLORS = Signature(0xEE, b"Adobe")
+# The segment for free text, in the form that cameras use.
+STAMP = Signature(0xEC, b"[ccc]\r\nStamp=")
+# Follows the stamp in a file that goes on after its picture: the file's last bytes, in hex.
+LAST_BYTES = b"\r\nLast="
+
+
+class Segment(NamedTuple):
+    marker: int
+    start: int
+    end: int
+
+
+class FrameHeader(NamedTuple):
+    marker: int
+    bits: int
+    height: int
+    width: int
+    sampling: tuple[tuple[int, int], ...]  # for each channel, its blocks across and down in a unit
+
+    @property
+    def is_progressive(self) -> bool:
+        return self.marker % 4 == 2
+
+
+def pack(marker: int, body: bytes) -> bytes:
+    return Signature(marker, b"").pack(body)
+
+
+def describes(marker: int) -> bool:
+    """Whether segments of this kind hold metadata, and not the picture."""
+    return marker >= 0xE0
+
+
+def walk(stream: BinaryIO, at: int) -> Iterator[Segment]:
+    """Each marker from `at` to the picture's end. Coded pixels or junk lie between them."""
+    reach = 64
+    while True:
+        stream.seek(at)
+        if not (found := _MARKER.search(block := stream.read(reach))):
+            if len(block) < reach:
+                return
+            at, reach = at + reach - 1, min(8 * reach, 1 << 20)
+            continue
+        marker, start, reach = found[0][1], at + found.start(), 256
+        at = start + 2
+        if not (marker == 1 or RESTARTS.start <= marker <= END_OF_IMAGE):
+            stream.seek(at)
+            at += max(2, int.from_bytes(stream.read(2)))
+        yield Segment(marker, start, at)
+        if marker in (START_OF_IMAGE, END_OF_IMAGE):
+            return
 
 
 class Header:
-    """The segments of the JPEG that starts at a stream's position, as far as they are whole."""
+    """The whole segments before the pixels of the JPEG at a stream's position."""
 
     def __init__(self, stream: BinaryIO) -> None:
         self.segments: list[tuple[int, bytes]] = []
-        self.scan_start: int | None = None
-        if stream.read(2) != b"\xff\xd8":
+        self.scan: Segment | None = None  # the first
+        self.is_over_limit = False
+        self._xmp_bytes = 0
+        if stream.read(2) != START:
             return
-        previous = 0
-        while byte := stream.read(1):  # fill bytes and junk may stand between segments
-            marker, follows_ff, previous = byte[0], previous == 0xFF, byte[0]
-            if not follows_ff or marker in (0, 1, 0xFF) or 0xD0 <= marker <= 0xD8:
+        for count, segment in enumerate(walk(stream, stream.tell())):
+            self.is_over_limit = count > _MOST_SEGMENTS
+            if (size := segment.end - segment.start - 4) < 0 and not self.is_over_limit:
                 continue
-            size = max(0, int.from_bytes(stream.read(2), "big") - 2)
-            if marker == 0xD9 or len(body := stream.read(size)) < size:
+            stream.seek(segment.start + 4)
+            if self.is_over_limit or len(body := stream.read(size)) < size:
                 return
-            if marker == START_OF_SCAN:
-                self.scan_start = stream.tell()
+            if segment.marker == START_OF_SCAN:
+                self.scan = segment
                 return
-            self.segments.append((marker, body))
+            is_xmp = EXTENDED_XMP.matches(segment.marker, body)
+            if not is_xmp or self._xmp_bytes < 1.1 * MAX_XMP_BYTES:  # enough to prove it too large
+                self.segments.append((segment.marker, body))
+                self._xmp_bytes += size * is_xmp
 
     def all(self, label: Signature) -> list[bytes]:
-        return [
-            body[len(label.prefix) :]
-            for marker, body in self.segments
-            if marker == label.marker and body.startswith(label.prefix)
-        ]
+        return [body[len(label.prefix) :] for m, body in self.segments if label.matches(m, body)]
 
     def first(self, label: Signature) -> bytes:
         return next(iter(self.all(label)), b"")
 
-    def frame(self) -> "FrameHeader":
+    def extended_xmp(self) -> bytes:
+        """Each piece starts with the digest that the main packet names, the size and its offset."""
+        main = self.first(XMP)
+        pieces = [piece for piece in self.all(EXTENDED_XMP) if piece[:32] in main]
+        return b"".join(memoryview(p)[40:] for p in sorted(pieces, key=lambda p: p[36:40]))
+
+    def frame(self) -> FrameHeader:
+        if self.is_over_limit:
+            raise CccError(f"its metadata is over the limit of {_MOST_SEGMENTS} segments")
+        if self.scan is None:
+            raise CccError("the JPEG is damaged or cut short")
         for marker, body in self.segments:
-            if 0xC0 <= marker <= 0xCF and marker not in (0xC4, 0xC8, 0xCC) and len(body) >= 6:
-                return FrameHeader(marker % 4 == 2, *struct.unpack_from(">BHHB", body))
+            if marker in FRAMES and len(body) >= 9:
+                sampling = tuple(divmod(factors, 16) for factors in body[7::3])
+                bits, height, width = struct.unpack_from(">BHH", body)
+                if all(map(all, sampling)):
+                    return FrameHeader(marker, bits, height, width, sampling)
         raise CccError("the JPEG is damaged: it does not say how large it is")
-
-
-class FrameHeader(NamedTuple):
-    is_progressive: bool
-    bits: int
-    height: int
-    width: int
-    channels: int

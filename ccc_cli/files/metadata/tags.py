@@ -31,7 +31,7 @@ GEO_TAGS = {
 TAGS = {
     **_tags("image", ASCII, ImageDescription=0x10E, Make=0x10F, Model=0x110, Software=0x131),
     **_tags("image", ASCII, DateTime=0x132, Artist=0x13B, Copyright=0x8298),
-    **_tags("image", ASCII, DocumentName=0x10D),
+    **_tags("image", ASCII, DocumentName=0x10D, HostComputer=0x13C),
     **_tags("image", RATIONAL, 1, XResolution=0x11A, YResolution=0x11B),
     **_tags("image", SHORT, 1, ResolutionUnit=0x128, Rating=0x4746, RatingPercent=0x4749),
     **_tags("image", BYTE, XPTitle=0x9C9B, XPComment=0x9C9C, XPAuthor=0x9C9D),
@@ -83,13 +83,19 @@ TAGS = {
 }
 # These describe the output itself, or hold a block that is filtered first. They are never copied.
 OWN_TAGS = {
-    **_tags("image", ASCII, HostComputer=0x13C),
+    **_tags("image", LONG, ImageWidth=0x100, ImageLength=0x101, TileWidth=0x142, TileLength=0x143),
     **_tags("image", SHORT, Orientation=0x112, YCbCrPositioning=0x213),
     **_tags("image", BYTE, XMP=700),
     **_tags("image", LONG, IPTC=33723),
     **_tags("exif", UNDEFINED, ExifVersion=0x9000, FlashpixVersion=0xA000, Components=0x9101),
     **_tags("exif", SHORT, ColorSpace=0xA001),
     **_tags("exif", LONG, PixelXDimension=0xA002, PixelYDimension=0xA003),
+    **_tags("exif", RATIONAL, CompressedBitsPerPixel=0x9102),
+    **_tags("exif", SHORT, SubjectArea=0x9214, SubjectLocation=0xA214),
+    **_tags("interop", LONG, RelatedImageWidth=0x1001, RelatedImageLength=0x1002),
+    **_tags("thumbnail", LONG, ThumbnailOffset=0x201, ThumbnailLength=0x202),
+    **_tags("thumbnail", LONG, ThumbnailWidth=0x100, ThumbnailHeight=0x101),
+    **_tags("thumbnail", SHORT, ThumbnailOrientation=0x112),
 }
 
 

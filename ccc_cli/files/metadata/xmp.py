@@ -1,8 +1,9 @@
 """Filter an XMP packet down to what stays true of a corrected picture."""
 
+import contextlib
 import hashlib
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ Element = etree._Element
 _RDF = "{http://www.w3.org/1999/02/22-rdf-syntax-ns#}"
 _NOTE = "http://ns.adobe.com/xmp/note/"
 _AREA = "{http://ns.adobe.com/xmp/sType/Area#}"
+_ITEM = "{http://ns.google.com/photos/1.0/container/item/}"
+_RECTANGLE = "{http://ns.microsoft.com/photo/1.2/t/Region#}Rectangle"
 _DIMENSIONS = "{http://ns.adobe.com/xap/1.0/sType/Dimensions#}"
 _PACKET = (
     '<?xpacket begin="\ufeff" id="W5M0MpCehiHzreSzNTczkc9d"?>\n%s\n<?xpacket end="w"?>'.encode()
@@ -27,21 +30,26 @@ _ALWAYS_FALSE = (
     r"ns\.adobe\.com/camera-raw-|darktable\.sf\.net|rawtherapee|us/pixls/ART|urn:ccc-cli",
     r"ns\.dxo\.com|phaseone\.com|bibblelabs\.com|on(1|onesoftware)\.com|alienskin\.com",
     r"ns\.apple\.com/adjustment-settings|ns\.nikon\.com/(nine|sdc)|ns\.acdsee\.com/.*}[dr]pp$",
-    # Pointers to what followed the picture in its file, and pictures with the old colors.
-    r"hdr-gain-map|ns\.apple\.com/(HDRGainMap|pixeldatainfo)|ns\.adobe\.com/xmp/note",
-    r"ns\.google\.com/photos/(dd/|1\.0/(container|image|depthmap|audio|focus))",
-    r"}(MotionPhoto|MicroVideo)\w*$|ns\.google\.com/photos/1\.0/camera/}(?i:hdrp|shot_log)",
+    # Pictures with the old colors, and what held the old file together.
+    r"ns\.google\.com/photos/1\.0/image|ns\.adobe\.com/xmp/note",
     r"ns\.adobe\.com/xap/1\.0/}Thumbnails|purl\.org/dc/terms/}provenance",
     # How the old file was stored and balanced.
     r"ns\.adobe\.com/tiff/1\.0/}(?!Make|Model|Artist|Copyright|ImageDescription|DateTime)",
-    r"ns\.adobe\.com/exif/1\.0/}(Pixel.Dim|ColorSpace|Comp|CFA|FocalPlane|Native|MakerNote)",
+    r"ns\.adobe\.com/exif/1\.0/}(Pixel.Dim|ColorSpace|Components|Compressed|CFA|FocalPlane|Native|MakerNote)",
     r"ns\.adobe\.com/exif/1\.0/}(WhiteBalance|LightSource)|cipa\.jp/exif/1\.0/}(Gamma|Interop)",
     r"ns\.adobe\.com/photoshop/1\.0/}(ICCProfile|ColorMode|\w+Digest|SidecarForExtension)",
     r"purl\.org/dc/elements/1\.1/}format|ns\.adobe\.com/xap/1\.0/mm/}InstanceID",
 )
+# What only a JPEG's JPEG can still mean.
+_POINTERS = (
+    r"hdr-gain-map|ns\.apple\.com/(HDRGainMap|pixeldatainfo)|}(MotionPhoto|MicroVideo)\w*$",
+    r"ns\.google\.com/photos/1\.0/container",
+)
+_DEPTH = (r"ns\.google\.com/photos/(dd/|1\.0/(depthmap|focus))",)
+_PHONE_DATA = (r"ns\.google\.com/photos/1\.0/(audio|camera/}(?i:hdrp|shot_log))",)
 # Places and lengths in the stored picture's pixels.
 _FALSE_ONCE_MOVED = (
-    r"ns\.google\.com/photos/1\.0/panorama|ns\.microsoft\.com/photo/1\.2/}RegionInfo",
+    r"ns\.google\.com/photos/1\.0/panorama",
     r"}(Calibrated(FocalLength|OpticalCenter.)|DewarpData|PrincipalPoint|PerspectiveDistortion)$",
     r"}(Subject(Area|Location)|ImageRegion)$",
 )
@@ -53,44 +61,64 @@ _EXIF_NAMES = {
 }
 
 
-def inherited_packet(packet: bytes, placement: Geometry) -> tuple[bytes, Tags] | None:
-    """What is left of a packet, and the EXIF tags that it implies. None if it is not XMP."""
-    if (rdf := _parse(packet)) is None:
+def inherited_packet(
+    packets: Sequence[bytes], placement: Geometry, lengths: Mapping[int, int] | None, news: bytes
+) -> tuple[bytes, Tags] | None:
+    """What is left of a file's packets, as one, and the EXIF tags it implies. None if not XMP.
+
+    `lengths` says that a JPEG's attachments follow the output too, with the new length for each
+    old one. `news` is a packet about the output itself.
+    """
+    trees = [tree for tree in map(_parse, packets) if tree is not None]
+    if not trees:
         return None
-    _remove(rdf, _ALWAYS_FALSE + (() if placement.is_unchanged else _FALSE_ONCE_MOVED))
+    rdf = trees[0]
+    for extension in trees[1:]:
+        rdf.extend(extension)
+    false: tuple[str, ...] = _ALWAYS_FALSE
+    false += _DEPTH + _PHONE_DATA if lengths is None else ()
+    false += () if lengths else _POINTERS
     if not placement.is_unchanged:
+        false += _FALSE_ONCE_MOVED + _DEPTH
         _turn_regions(rdf, placement)
+    _remove(rdf, false)
+    for item in rdf.iter("{*}Item"):
+        stated = _field(item, _ITEM + "Length")
+        if lengths and stated[:12].isdecimal() and (length := lengths.get(int(stated[:12]))):
+            _set_field(item, _ITEM + "Length", str(length))
+    if (added := _parse(news)) is not None:
+        added[0].set(_RDF + "about", _about(rdf))
+        rdf.extend(added)
     properties = {name: value for _, name, value in _properties(rdf)}
     texts = {tag: _first_text(properties.get(name, "")) for name, tag in _EXIF_NAMES.items()}
     tags: Tags = {tag: text for tag, text in texts.items() if text}
     return _PACKET % _serialize(rdf) if properties else b"", tags
 
 
-def join_extension(packet: bytes, extension: bytes) -> bytes:
-    """One packet from a JPEG's two. Phones keep megabytes of pictures in the second."""
-    main, extra = _parse(packet), _parse(extension)
-    if main is None or extra is None:
-        return packet
-    _remove(extra, _ALWAYS_FALSE)
-    main.extend(extra)
-    return _serialize(main)
+def _about(rdf: Element) -> str:
+    """All descriptions have to agree on it."""
+    return next((each.get(_RDF + "about", "") for each in rdf.iterchildren(etree.Element)), "")
 
 
 def split_extension(packet: bytes, room: int) -> tuple[bytes, bytes, bytes]:
     """A main packet of at most `room` bytes, the extension with the rest, and its digest."""
     main, extra = _parse(packet), etree.Element(_RDF + "RDF", nsmap={"rdf": _RDF[1:-1]})
-    assert main is not None
-    about = main[0].get(_RDF + "about", "")  # all descriptions have to agree on it
+    if main is None:
+        return b"", b"", b""
+    about = _about(main)
     pointer = _description(main, about, {"xmpNote": _NOTE})
     by_size = sorted(_properties(main), key=lambda each: _size(each[2]))
     pointer.set(f"{{{_NOTE}}}HasExtendedXMP", "0" * 32)
     moved = _description(extra, about, {k: v for each in main for k, v in each.nsmap.items()})
-    while by_size and len(_PACKET % _serialize(main)) > room:
-        description, name, value = by_size.pop()
-        if isinstance(value, str):
-            moved.set(name, description.attrib.pop(name))
-        else:
-            moved.append(value)
+    while by_size and (excess := len(_PACKET % _serialize(main)) - room) > 0:
+        while by_size and excess > 0:
+            description, name, value = by_size.pop()
+            excess -= len(name) + _size(value)
+            if isinstance(value, str):
+                moved.set(name, description.attrib.pop(name))
+            else:
+                moved.append(value)
+        main[:] = [each for each in main if len(each) or len(each.attrib) > 1]
     extension = _serialize(extra)
     digest = hashlib.md5(extension, usedforsecurity=False).hexdigest().upper()
     pointer.set(f"{{{_NOTE}}}HasExtendedXMP", digest)
@@ -181,6 +209,14 @@ def _turn_regions(rdf: Element, placement: Geometry) -> None:
         sides = (height, width) if placement.swaps_axes else (width, height)
         for name, value in zip("xywh", (f"{x:.6g}", f"{y:.6g}", *sides), strict=True):
             _set_field(area, _AREA + name, value)
+    for region in rdf.iter(etree.Element):  # Windows gives a corner and a size
+        stated = region.text if region.tag == _RECTANGLE else region.get(_RECTANGLE)
+        with contextlib.suppress(ValueError):
+            if stated:
+                x, y, w, h = map(float, stated.split(","))
+                corners = (placement.turn_fractions() @ [[x, x + w], [y, y + h], [1, 1]])[:2]
+                box = (*corners.min(axis=1), *np.ptp(corners, axis=1))
+                _set_field(region, _RECTANGLE, ", ".join(f"{each:.6f}" for each in box))
     for dimensions in rdf.iter("{*}AppliedToDimensions"):
         for side, size in zip("hw", placement.shape, strict=False):
             _set_field(dimensions, _DIMENSIONS + side, str(size))

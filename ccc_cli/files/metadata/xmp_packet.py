@@ -6,6 +6,8 @@ from typing import Self
 
 from lxml import etree
 
+from .xmp_limits import limit_passed
+
 RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 CCC_NAMESPACE = "urn:ccc-cli:1"
 CAMERA_RAW_NAMESPACE = "http://ns.adobe.com/camera-raw-settings/1.0/"
@@ -20,6 +22,8 @@ Element = etree._Element
 
 
 def _parse(content: bytes) -> etree._ElementTree:
+    if limit := limit_passed(content):
+        raise ValueError(f"over {limit}")
     if b"\0" not in content.rstrip(_PADDING):  # else UTF-16 or UTF-32, whose zeros count
         content = content.removeprefix(codecs.BOM_UTF8).strip(_PADDING)
     parser = etree.XMLParser(

@@ -1,5 +1,8 @@
 """Decode HEIC."""
 
+import contextlib
+import io
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,32 +13,39 @@ from ...color.code_points import code_points_to_space
 from ...color.icc import space_to_profile
 from ...develop.tiles import thread_count
 from ..metadata.boxes import boxes
-from ..photo import check_size
-from .attachments import GAIN_MAP, attachments_named_in
-from .stored import ALPHA, CUT_SHORT, GRAY, PREMULTIPLIED_ALPHA, StoredPixels
+from ..metadata.heif_items import heif_orientation
+from ..photo import CUT_SHORT, check_size
+from .heic_extras import DECODER_ERRORS, heic_extras
+from .stored import ALPHA, GRAY, PREMULTIPLIED_ALPHA, StoredPixels
 
 
 def read_heic(path: Path) -> StoredPixels:
     try:
         import pi_heif
     except ImportError as error:
-        raise CccError("reading HEIC needs a decoder: pip install pi-heif") from error
+        raise CccError("reading HEIC needs a decoder: pip install pi-heif-decoder") from error
 
-    description = _description(path)
+    data = path.read_bytes()
+    stream, turned_by = io.BytesIO(data), 1
+    if any(
+        end > len(data) and k in (b"meta", b"mdat") for k, _, end in boxes(stream, 0, len(data))
+    ):
+        raise CccError(CUT_SHORT)
     pi_heif.options.DECODE_THREADS = thread_count()
     try:
-        pictures = pi_heif.open_heif(path.read_bytes(), False, hdr_to_16bit=False)
+        pictures = pi_heif.open_heif(data, False, hdr_to_16bit=False)
         picture = pictures[pictures.primary_index]
         check_size(*picture.size[::-1])
         if not picture.mode.startswith("RGB"):
             raise CccError(GRAY)
         profile = _profile(picture.info)
         pixels = np.array(picture)  # upright already; a view would outlive the decoder's memory
-    except (ValueError, EOFError, SyntaxError, RuntimeError, IndexError) as error:
-        raise CccError(f"the HEIC is damaged or unsupported ({cause_of(error)})") from error
-    left_out = attachments_named_in(description + picture.info.get("xmp", b""))
-    if b"tmap" in description and GAIN_MAP not in left_out:  # ISO 21496-1's kind of item
-        left_out += (GAIN_MAP,)
+    except DECODER_ERRORS as error:
+        is_limit = "limit" in str(error).lower()
+        what = "over a limit of its decoder" if is_limit else "damaged or unsupported"
+        raise CccError(f"the HEIC is {what} ({cause_of(error)})") from error
+    with contextlib.suppress(LookupError, ValueError):
+        turned_by = heif_orientation(stream)
     alpha = PREMULTIPLIED_ALPHA if picture.premultiplied_alpha else ALPHA
     return StoredPixels(
         pixels,
@@ -44,21 +54,9 @@ def read_heic(path: Path) -> StoredPixels:
         extra_samples=(alpha,) * picture.has_alpha,
         notes=("only the main one of its pictures is used",) * (len(pictures) > 1),
         container="heic",
-        left_out=left_out,
+        turned_by=turned_by,
+        extras=partial(heic_extras, path, data, picture),
     )
-
-
-def _description(path: Path) -> bytes:
-    """The box that lists the file's items and their properties."""
-    description, size = b"", path.stat().st_size
-    with open(path, "rb") as stream:
-        for kind, start, end in boxes(stream, 0, size):
-            if end > size and kind in (b"meta", b"mdat"):
-                raise CccError(CUT_SHORT)
-            if kind == b"meta":
-                stream.seek(start)
-                description = stream.read(end - start)
-    return description
 
 
 def _profile(info: dict[str, Any]) -> bytes:

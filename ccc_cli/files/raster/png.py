@@ -4,6 +4,7 @@ import io
 import struct
 import zlib
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
@@ -22,11 +23,13 @@ from ..metadata.exif import exif_block
 from ..metadata.geometry import pixels_per_meter
 from ..metadata.inherit import Inherited
 from ..photo import check_size
+from .extras import Extras
 from .stored import ALPHA, GRAY, StoredPixels
 
 _STAMP_CHUNK = b"ccCS"  # its letter case tells editors to drop it when they change the pixels
 _COLOR_TYPES = {3: 2, 4: 6}  # by the number of channels
 _SUB_FILTER = 1
+_MAX_SIDE = 1_000_000  # libpng's
 
 
 def read_png(path: Path, orientation: int) -> StoredPixels:
@@ -36,6 +39,8 @@ def read_png(path: Path, orientation: int) -> StoredPixels:
         with open(path, "rb") as stream:
             width, height, _, color_type = struct.unpack(">16xIIBB", stream.read(26))
             check_size(height, width)
+            if max(height, width) > _MAX_SIDE:
+                raise CccError(f"{width}×{height} is over the limit of {_MAX_SIDE:,} a side")
             if color_type in (0, 4):
                 raise CccError(GRAY)
             stream.seek(0)
@@ -47,7 +52,9 @@ def read_png(path: Path, orientation: int) -> StoredPixels:
         raise CccError("the PNG is damaged or cut short") from error
     extra = (ALPHA,) * (pixels.shape[2] - 3)
     notes = ("only the first of its frames is used",) * (b"acTL" in found)
-    return StoredPixels(pixels, 8 * pixels.itemsize, profile, orientation, extra, notes, "png")
+    extras = partial(Extras, found.get(b"eXIf", b"").removeprefix(b"Exif\0\0"))
+    bits = 8 * pixels.itemsize
+    return StoredPixels(pixels, bits, profile, orientation, extra, notes, "png", extras=extras)
 
 
 def _profile(found: dict[bytes, bytes]) -> bytes | None:
@@ -97,7 +104,7 @@ def _metadata_chunks(profile: bytes, kept: Inherited) -> Iterator[bytes]:
     densities = [round(density) for density in pixels_per_meter(kept.tags)]
     if densities and all(0 < density < 2**31 for density in densities):
         yield pack_chunk(b"pHYs", struct.pack(">IIB", *densities, 1))
-    yield pack_chunk(b"eXIf", exif_block(kept.tags))
+    yield pack_chunk(b"eXIf", exif_block(kept.all_tags))
     if kept.xmp:
         yield pack_chunk(b"iTXt", chunks.XMP_KEYWORD + bytes(5) + kept.xmp)
     if kept.iptc:

@@ -1,17 +1,21 @@
 """Linearize and balance the pixels of a TIFF, PNG, JPEG or HEIC."""
 
-from dataclasses import replace
+import math
+from dataclasses import dataclass, fields, replace
+from functools import cache, cached_property, partial
 
 import numpy as np
 
 from ...base import sampling
 from ...base.arrays import Array, Mask
 from ...base.errors import CccError
+from ...color.chroma import is_white
 from ...color.curves import LINEAR, SRGB_CURVE
 from ...color.icc import TableSpace, profile_to_space, space_to_profile
 from ...color.processing import Processing, within_gamut
 from ...color.spaces import D65_TO_D50, LINEAR_SRGB, SRGB, Space
 from ...develop.orientation import turn_upright
+from ...develop.palette import by_palette
 from ...develop.picture import FullPicture, Raster
 from ...estimator.tone_evidence import looks_gamma_encoded
 from ..metadata.read import Metadata
@@ -26,6 +30,13 @@ _FLOAT_WHITE = 1.001  # editors round white to a little over 1
 # Sensor data is often stored unscaled in 16 bits, and then clips at one of these.
 _SENSOR_MAXIMA = (1023, 4095, 16383)
 _MOST_PAGES_SEEN, _PAGE_SIDE = 16, 64
+_PALETTE_PIXELS = 2_000_000  # from here on it is faster to develop each color once
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RasterRendering(Rendering):
+    stored: StoredPixels
+    keeps_colors: bool  # then a JPEG is copied as it is coded, and the bands are never made
 
 
 class RasterSource:
@@ -41,7 +52,14 @@ class RasterSource:
         self._space, self._profile, notes = _choose_space(stored, options.encoding)
         self._notes = [*stored.notes, *notes]
         self._page = self._telling_page()
-        samples, linear = self._sample(self._page, options.side)
+        self._shape: sampling.Shape = self._page.shape[:2]
+        if stored.jpeg:
+            height, width = stored.jpeg.shape
+            self._shape = (width, height) if stored.orientation > 4 else (height, width)
+        self._is_read_as_stored = not (
+            options.black_level or options.white_level or options.encoding
+        )
+        samples, linear = self._sample(self._page, sampling.fit_within(self._shape, options.side))
         self._ceiling = 1.0 if options.white_level else self._find_ceiling(samples, linear)
         self._history = self._find_history(linear[0], metadata, options.tone_curve)
         pixels, valid = self._reduce(samples, linear)
@@ -51,39 +69,67 @@ class RasterSource:
                 "untagged data is taken as linear, but this looks gamma-encoded; "
                 "say which with --encoding srgb or --encoding linear"
             )
-        self.photo = SmallPhoto(
-            pixels, valid, self._page.shape[:2], self._origin(metadata, options)
-        )
+        self.photo = SmallPhoto(pixels, valid, self._shape, self._origin(metadata, options))
 
     def photo_at(self, side: int) -> SmallPhoto:
-        pixels, valid = self._reduce(*self._sample(self._page, side))
+        page, shape, jpeg = self._page, sampling.fit_within(self._shape, side), self._stored.jpeg
+        if jpeg and max(shape) > max(page.shape[:2]):
+            scale = jpeg.scale_for(side)
+            decoded = jpeg.decode(scale) if scale > 1 else self._full_pixels
+            page = turn_upright(decoded, self._stored.orientation)
+        pixels, valid = self._reduce(*self._sample(page, shape))
         return replace(self.photo, pixels=pixels, valid=valid)
 
     def render(self, illuminant: Array, exposure: float, options: RenderOptions) -> Rendering:
         stored, is_developed = self._stored, self.photo.origin.developed
         # Plain gains of 1 give back every bit, which a trip through the curve's tables may not.
-        changes = exposure != 1 or np.ptp(illuminant) > 1e-6 * illuminant.max()
+        changes = exposure != 1 or not is_white(illuminant)
         finish = self.photo.finish if changes else None
         raster = Raster(
             self._space, self._profile, self._full_scale, stored.extra_samples, is_developed, finish
         )
-        picture = FullPicture(
-            stored.pixels,
-            span=self._white - self._black,
-            black=self._black,
-            ceiling=self._ceiling,
-            orientation=stored.orientation,
-            raster=raster,
-        )
-        first, *others = (
-            render(replace(picture, pixels=page), illuminant, exposure, options)
-            for page in (stored.pixels, *stored.more_pages)
-        )
+
+        def rendered(pixels: Array, orientation: int = stored.orientation) -> Rendering:
+            picture = FullPicture(
+                pixels,
+                span=self._white - self._black,
+                black=self._black,
+                ceiling=self._ceiling,
+                orientation=orientation,
+                raster=raster,
+            )
+            return render(picture, illuminant, exposure, options)
+
+        first, keeps_colors = rendered(stored.pixels), False
+        bands = first.bands
+        if stored.jpeg:
+            is_jpeg = options.file_type == "jpeg"
+            is_as_asked = options.quality == RenderOptions.quality and self._is_read_as_stored
+            keeps_colors = (
+                is_jpeg and is_as_asked and not changes and first.profile == stored.profile
+            )
+            is_large = stored.jpeg.is_plain and math.prod(self._shape) >= _PALETTE_PIXELS
+            if keeps_colors:
+                whole = cache(lambda: rendered(self._full_pixels[..., :3]).bands)
+                bands = replace(bands, shape=(*self._shape, 3), fill=lambda *to: whole().fill(*to))
+            elif is_jpeg and is_large and illuminant.ndim == 1:
+                turn = partial(turn_upright, orientation=stored.orientation)
+                bands = by_palette(self._full_pixels, turn, lambda c: rendered(c, 1).pixels)
+            else:
+                bands = rendered(self._full_pixels[..., :3]).bands
+        described = {each.name: getattr(first, each.name) for each in fields(first)}
         return replace(
-            first,
-            more_pages=tuple(other.bands for other in others),
+            RasterRendering(**described, stored=stored, keeps_colors=keeps_colors),
+            bands=bands,
+            more_pages=tuple(rendered(page).bands for page in stored.more_pages),
             has_tone_curve=first.has_tone_curve or self._history is History.CAMERA,
         )
+
+    @cached_property
+    def _full_pixels(self) -> Array:
+        """A JPEG's are decoded only when they are needed, and then have an unused channel."""
+        jpeg, pixels = self._stored.jpeg, self._stored.pixels
+        return jpeg.decode() if jpeg and jpeg.is_plain else pixels
 
     def _origin(self, metadata: Metadata, options: ReadOptions) -> Origin:
         primaries, history = linear_space(self._space).to_d50, self._history
@@ -142,18 +188,20 @@ class RasterSource:
         return pages[best]
 
     def _contrast(self, page: Array) -> float:
-        return float(np.nan_to_num(self._sample(page, _PAGE_SIDE)[1][..., 1], posinf=0).std())
+        _, linear = self._sample(page, sampling.fit_within(page.shape[:2], _PAGE_SIDE))
+        return float(np.nan_to_num(linear[..., 1], posinf=0).std())
 
-    def _sample(self, page: Array, side: int) -> tuple[Array, Array]:
+    def _sample(self, page: Array, shape: sampling.Shape) -> tuple[Array, Array]:
         """A few samples for each reduced pixel (taps, height, width, ...): stored, and linear."""
-        shape = sampling.fit_within(page.shape[:2], side)
         taps = sampling.taps_between(page.shape[:2], shape, _MOST_TAPS)
         samples = sampling.sample_grid(page, shape, taps)
         is_premultiplied = PREMULTIPLIED_ALPHA in self._stored.extra_samples
         if samples.dtype == np.uint8 and isinstance(self._space, Space) and not is_premultiplied:
             tables = self._linear(np.arange(256).repeat(3).reshape(-1, 3)).T
-            planes = [table.take(samples[..., index]) for index, table in enumerate(tables)]
-            return samples, np.stack(planes, axis=-1)
+            planes = np.empty((3, *samples.shape[:-1]), tables.dtype)  # faster, in all that follows
+            for index, table in enumerate(tables):
+                table.take(samples[..., index], out=planes[index], mode="clip")
+            return samples, np.moveaxis(planes, 0, -1)
         return samples, self._linear(samples)
 
     def _linear(self, samples: Array) -> Array:
@@ -187,7 +235,8 @@ class RasterSource:
         finite = np.nan_to_num(linear, nan=0, posinf=0, neginf=0) if self._is_float else linear
         reduced = sampling.average_valid(finite, valid)
         is_valid = reduced[..., 0] > 0
-        return np.where(is_valid[..., None], reduced, finite.mean(axis=0)), is_valid
+        pixels = np.where(is_valid[..., None], reduced, finite.mean(axis=0))
+        return np.ascontiguousarray(pixels), is_valid
 
 
 def _choose_space(

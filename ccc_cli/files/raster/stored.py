@@ -1,13 +1,15 @@
 """A picture's pixels as its file stores them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from ...base.arrays import Array
+from .coded import Jpeg
+from .extras import Extras
 
 PREMULTIPLIED_ALPHA, ALPHA = 1, 2
 GRAY = "a gray (monochrome) picture has no white balance; use the color original"
 TO_RGB = "convert it to RGB in your editor"
-CUT_SHORT = "the file is cut short; copy it again"
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +24,9 @@ class StoredPixels:
     more_pages: tuple[Array, ...] = ()  # of a stack, each stored like `pixels`
     page_count: int = 1  # in the file, previews included
     imagej: dict[str, object] = field(default_factory=dict)  # slice labels, regions and notes
-    left_out: tuple[str, ...] = ()  # what else the file holds that no output can, such as a video
+    turned_by: int | None = None  # the orientation that the decoder has applied
+    jpeg: Jpeg | None = None  # then `pixels` may be reduced
+    extras: Callable[[], Extras] = Extras
 
 
 def alpha_channel(extra_samples: tuple[int, ...]) -> int | None:

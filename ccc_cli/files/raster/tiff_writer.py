@@ -11,7 +11,7 @@ from ..metadata.exif import append_tags
 from ..metadata.geometry import RESOLUTION_TAGS
 from ..metadata.inherit import Inherited
 from ..metadata.stacks import is_imagej
-from ..metadata.tags import OWN_TAGS, Tags, numbers_of, text_of
+from ..metadata.tags import TAGS, Tags, numbers_of, text_of
 from ..rendering import Rendering
 
 # Leaves room for the metadata, and for noise that compression makes longer.
@@ -26,7 +26,7 @@ def write_tiff(
     bands, pages = rendering.bands, (rendering.bands, *rendering.more_pages)
     dtype = bands.dtype.newbyteorder("<")
     # A baseline text tag that says nothing about the picture. tifffile writes it before the pixels.
-    first_tags: list[Any] = [(OWN_TAGS["HostComputer"].code, "s", 0, stamp, True)]
+    first_tags: list[Any] = [(TAGS["HostComputer"].code, "s", 0, stamp, True)]
     if kept.imagej:
         first_tags += tifffile.imagej_metadata_tag(kept.imagej, "<")
     profile = [(_PROFILE, 7, None, rendering.profile, True)] if rendering.profile else []
@@ -53,7 +53,7 @@ def write_tiff(
                 extratags=profile + ([] if index else first_tags),
                 **_resolution(kept.tags),
             )
-    tags: Tags = kept.tags | {"XMP": kept.xmp, "IPTC": kept.iptc}
+    tags: Tags = kept.all_tags | {"XMP": kept.xmp, "IPTC": kept.iptc}
     append_tags(stream, {n: v for n, v in tags.items() if v and n not in RESOLUTION_TAGS})
 
 

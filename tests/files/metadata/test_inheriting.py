@@ -1,6 +1,7 @@
 """What outputs keep of XMP, IPTC, georeferences and resolution."""
 
 import shutil
+import struct
 import subprocess
 from pathlib import Path
 
@@ -11,9 +12,20 @@ from lxml import etree
 from PIL import Image
 
 from ccc_cli.develop.orientation import turn_upright
+from ccc_cli.files.metadata import segments
 from ccc_cli.files.metadata.read import read_metadata
 from ccc_cli.files.pictures import made_by_ccc
-from tests.files.rewriting import STAMP, TYPES, picture, rewrite, set_tags
+from tests.files.rewriting import (
+    STAMP,
+    TYPES,
+    WARM,
+    encoded,
+    picture,
+    rewrite,
+    saved,
+    set_tags,
+    with_segment,
+)
 from tests.support import by_name, dng, exiftool, program, quickly, reference_data, tiff
 
 pytestmark = pytest.mark.usefixtures("no_workers")
@@ -66,7 +78,7 @@ def described(tmp_path_factory):
 @pytest.mark.parametrize("file_type", TYPES)
 def test_descriptions_are_kept_and_settings_are_not(described, file_type):
     for path in described:
-        output, _ = rewrite(path, file_type)
+        output, _ = rewrite(path, file_type, WARM)
         found = exiftool(output)
         for name, value in KEPT.items():
             assert found[name.partition("__")[2]] == value, (path, name)
@@ -93,7 +105,7 @@ def test_a_packet_too_large_for_one_segment_is_kept(tmp_path, file_type):
     Image.fromarray(picture()).save(path := tmp_path / "a.jpg")
     (text := tmp_path / "text").write_text(caption := "words " * 25_000 + "end")
     set_tags(path, XMP__Rating=2, **{"XMP__Description<": text, "XMP-GImage__ImageData<": text})
-    output, _ = rewrite(path, file_type)
+    output, _ = rewrite(path, file_type, WARM)
     found = exiftool(output)
     assert (found["Description"], found["Rating"]) == (caption, 2)
     assert "ImageData" not in found
@@ -118,6 +130,44 @@ def test_a_flawed_packet_is_mended(tmp_path, data):
 
 def test_a_packet_beyond_repair_is_noted(tmp_path):
     assert "XMP is damaged" in rewrite(with_xmp(tmp_path / "a.tif", b"\x89 not XML"))[1]
+
+
+@pytest.mark.parametrize(
+    ("body", "limit"),
+    [
+        ("<xmp:a>" * 300 + "</xmp:a>" * 300, "100 levels"),
+        ("<xmp:a/>" * 120_000, "50,000 entries"),
+        ("<xmp:a {}/>".format(" ".join(f'xmp:a{n}="1"' for n in range(3000))), "attributes"),
+        ("<xmp:a>" + "a" * 17 * 2**20 + "</xmp:a>", "16 MB"),
+    ],
+    ids=["deep", "many", "wide", "large"],
+)
+def test_a_packet_over_a_limit_is_left_out_and_not_called_damaged(tmp_path, body, limit):
+    data, digest = packet(body).encode(), b"A" * 32
+    pointer = f'xmlns:n="http://ns.adobe.com/xmp/note/" n:HasExtendedXMP="{digest.decode()}"'
+    pieces = [segments.XMP.pack(packet("", pointer).encode())]
+    for at in range(0, len(data), 65000):
+        place = struct.pack(">II", len(data), at)
+        pieces.append(segments.EXTENDED_XMP.pack(digest + place + data[at : at + 65000]))
+    jpeg = saved(tmp_path / "a.jpg", with_segment(encoded(), b"".join(pieces)))
+    for path, light in [
+        (with_xmp(tmp_path / "a.tif", data), WARM),
+        (jpeg, WARM),
+        (jpeg, (1, 1, 1)),
+    ]:
+        output, notes = rewrite(path, "jpeg", light)
+        assert limit in notes
+        assert "damaged" not in notes
+        assert output.stat().st_size < 30_000
+        assert (b"Rating" in output.read_bytes()) == (path == jpeg)
+
+
+def test_windows_faces_turn_too(tmp_path):
+    path = tiff(tmp_path / "a.tif", picture())
+    region = "{Regions=[{PersonDisplayName=Cat,Rectangle=0.2|, 0.3|, 0.1|, 0.4}]}"
+    set_tags(path, XMP__RegionInfoMP=region, EXIF__Orientation=6)
+    turned = exiftool(rewrite(path)[0])["RegionRectangle"]
+    assert [float(each) for each in turned.split(",")] == [0.3, 0.2, 0.4, 0.1]
 
 
 def test_faces_turn_with_the_picture_and_pixel_calibrations_go(tmp_path):

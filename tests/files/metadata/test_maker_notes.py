@@ -8,7 +8,8 @@ import pytest
 from PIL import Image
 
 from ccc_cli.files.metadata.read import read_metadata
-from tests.files.rewriting import picture, rewrite
+from ccc_cli.files.metadata.segments import EXIF
+from tests.files.rewriting import WARM, encoded, picture, rewrite
 from tests.support import exiftool, reference_data
 
 NOTE_START = 100
@@ -140,3 +141,29 @@ def test_the_iso_is_the_one_that_exiftool_sees(tmp_path, make):
 def test_what_a_tiff_cannot_keep_moves_to_standard_tags(tmp_path, name, expected):
     path = shutil.copy(reference_data(name), tmp_path / "a.jpg")
     assert expected.items() <= exiftool(rewrite(path)[0]).items()
+
+
+@pytest.mark.parametrize("light", [(1, 1, 1), WARM])
+def test_a_note_still_finds_its_preview_behind_the_picture(tmp_path, light):
+    preview, path = encoded(picture((32, 48))), tmp_path / "a.jpg"
+
+    def note(place):
+        return after(b"OLYMP\0\1\0", pointer(0x88, place), pointer(0x89, len(preview)))
+
+    data = with_note(path, "OLYMPUS", note(0)).read_bytes()
+    place = len(data) - data.index(b"MM\0*")
+    path.write_bytes(with_note(path, "OLYMPUS", note(place)).read_bytes() + preview)
+    output, _ = rewrite(path, "jpeg", light)
+    found = exiftool(output)
+    assert output.read_bytes()[found["PreviewImageStart"] :] == preview
+
+
+def test_a_note_that_fills_its_segment_gives_way_only_to_a_changed_picture(tmp_path):
+    note = ISO_NOTES["Canon, set"].ljust(EXIF.room - NOTE_START, b"x")
+    path = with_note(tmp_path / "a.jpg", "Canon", note)
+    assert note in rewrite(path, "jpeg")[0].read_bytes()
+    output, notes = rewrite(path, "jpeg", WARM)
+    assert (exiftool(output)["ISO"], notes) == (
+        80,
+        "its maker note is too long for a JPEG, and is left out",
+    )

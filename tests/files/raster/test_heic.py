@@ -71,5 +71,5 @@ def test_what_cannot_be_balanced_is_named(tmp_path):
 
 def test_a_missing_decoder_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "pi_heif", None)
-    with pytest.raises(CccError, match="pip install pi-heif"):
+    with pytest.raises(CccError, match="pip install pi-heif-decoder"):
         read_heic(FILES / "photo.heic")

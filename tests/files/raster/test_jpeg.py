@@ -1,5 +1,8 @@
 import io
+import re
 import struct
+import tracemalloc
+from dataclasses import replace
 
 import imagecodecs
 import numpy as np
@@ -7,30 +10,30 @@ import pytest
 from PIL import Image, ImageOps
 
 from ccc_cli.base.errors import CccError
+from ccc_cli.color.chroma import unit
 from ccc_cli.color.icc import space_to_profile
 from ccc_cli.color.spaces import ADOBE, PROPHOTO, SRGB
-from ccc_cli.files.metadata import segments
+from ccc_cli.files.metadata.read import Metadata
+from ccc_cli.files.photo import ReadOptions
+from ccc_cli.files.pictures import open_picture
+from ccc_cli.files.raster.coded import Jpeg
 from ccc_cli.files.raster.jpeg import read_jpeg
-from tests.files.rewriting import picture, psnr, rewrite, set_tags
+from ccc_cli.files.raster.source import RasterSource
+from ccc_cli.files.rendering import RenderOptions
+from tests.files.rewriting import (
+    VIDEO,
+    WARM,
+    encoded,
+    picture,
+    psnr,
+    rewrite,
+    saved,
+    set_tags,
+    with_second_picture,
+)
 from tests.support import by_name, ccc, degrees, quickly, tiff
 
 pytestmark = pytest.mark.usefixtures("no_workers")
-
-
-def encoded(pixels=None, mode="RGB", **options):
-    stream = io.BytesIO()
-    image = Image.fromarray(picture() if pixels is None else pixels).convert(mode)
-    image.save(stream, **{"format": "JPEG", "quality": 92} | options)
-    return stream.getvalue()
-
-
-def saved(path, data):
-    path.write_bytes(data)
-    return path
-
-
-def with_segment(data, segment):
-    return data[:2] + segment + data[2:]
 
 
 def test_every_form_gives_one_estimate(tmp_path):
@@ -111,7 +114,7 @@ def test_the_space_is_the_profile_else_the_one_that_exif_names(tmp_path):
         (marked, space_to_profile(ADOBE), 0xFFFF),
         (plain, space_to_profile(SRGB), 1),
     ]:
-        with Image.open(rewrite(path, "jpeg")[0]) as output:
+        with Image.open(rewrite(path, "jpeg", WARM)[0]) as output:
             assert output.info["icc_profile"] == profile
             assert output.getexif().get_ifd(0x8769)[0xA001] == named
 
@@ -130,34 +133,87 @@ def test_bands_join_into_what_one_encoder_call_gives(tmp_path, shape, quality):
     assert not written.notes
 
 
-def with_second_picture(first, second, kind=0):
-    """Laid out as phones do it: an index in the first picture's header points past its end."""
-    size = 2 + 2 + 4 + 26 + 32
-    index = b"MM\0*" + struct.pack(">IHHHIII", 8, 1, 0xB002, 7, 32, 26, 0)
-    index += struct.pack(">III4x", 0x030000, len(first) + size, 0)
-    index += struct.pack(">III4x", kind, len(second), len(first) + size - 10)
-    return with_segment(first, segments.MORE_PICTURES.pack(index)) + second
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"restart_marker_rows": 1}, {"progressive": True}, {"restart_marker_blocks": 2}],
+    ids=str,
+)
+def test_data_that_is_lost_midway_is_noticed_at_any_scale(tmp_path, options):
+    noisy = picture((160, 240)) // 2 + np.random.default_rng(0).integers(0, 40, (160, 240, 3), "u1")
+    data = encoded(noisy, **options)
+    for at in range(1000, len(data) - 1000, 997):
+        try:
+            said = read_jpeg(saved(tmp_path / "a.jpg", data[:at] + data[at + 600 :]), 30).notes
+        except CccError as error:
+            said = error
+        assert re.search("damaged|cut short", str(said)), at
 
 
-def test_what_a_phone_attached_is_noted_as_left_out(tmp_path):
-    def described(text):
-        return with_segment(encoded(), segments.XMP.pack(text))
+def test_sound_files_of_any_shape_decode_as_they_do_in_pillow():
+    random = np.random.default_rng(0)
+    for _ in range(200):
+        pixels = random.integers(0, random.choice([1, 30, 256]), (*random.integers(1, 50, 2), 3))
+        data = encoded(
+            pixels.astype(np.uint8),
+            quality=int(random.choice([5, 60, 95])),
+            subsampling=int(random.integers(3)),
+            progressive=bool(random.integers(2)),
+            restart_marker_blocks=int(random.choice([0, 3])),
+        )
+        jpeg = Jpeg(data)
+        assert np.array_equal(jpeg.decode()[..., :3], Image.open(io.BytesIO(data)))
+        assert not jpeg.has_spare_data
 
-    apple = described(b"urn:com:apple:photo:2020:aux:hdrgainmap")
-    iso = with_segment(
-        encoded(), segments.Signature(0xE2, b"urn:iso:std:iso:ts:21496:-1\0").pack(b"")
+
+def test_no_damage_raises_anything_but_a_refusal(tmp_path):
+    random, exif = np.random.default_rng(0), Image.Exif()
+    exif[0x112], exif[0x10F] = 6, "Canon"
+    exif.get_ifd(0x8769).update({0x927C: bytes(40), 0x9214: (5, 6, 7, 8)})
+    small = picture((16, 32))
+    data = (
+        with_second_picture(encoded(small, exif=exif, optimize=True), encoded(small, "L")) + VIDEO
     )
-    android = imagecodecs.ultrahdr_encode(
-        np.dstack([picture() / 64, picture()[..., 0]]).astype("f2")
+    outcomes = set()
+    for round_ in range(160):
+        changed = np.frombuffer(data, np.uint8).copy()
+        changed[random.integers(3, random.choice([260, len(data)]), 2)] = random.integers(0, 256, 2)
+        path = saved(tmp_path / "a.jpg", changed.tobytes())
+        try:
+            output, _ = rewrite(path, "jpeg", WARM if round_ % 2 else (1, 1, 1))
+        except CccError:
+            outcomes.add("refused")
+        else:
+            outcomes.add(read_jpeg(output).orientation)
+    assert outcomes == {"refused", 1}
+
+
+def test_a_small_file_that_claims_to_be_huge_is_refused_before_it_takes_memory(tmp_path):
+    data = encoded(progressive=True)
+    frame = data.index(b"\xff\xc2") + 5
+    path = saved(
+        tmp_path / "a.jpg", data[:frame] + struct.pack(">HH", 19900, 19900) + data[frame + 4 :]
     )
-    for data, expected in [
-        (android, "HDR gain map"),
-        (with_second_picture(encoded(), apple), "HDR gain map"),
-        (with_second_picture(encoded(), iso), "HDR gain map"),
-        (with_second_picture(encoded(), encoded(), 0x020002), "second view"),
-        (encoded() + b"MotionPhoto_Data....SEFH....SEFT", "motion-photo video"),
-        (with_second_picture(encoded(), encoded(), 0x010001), None),  # a camera's preview
-    ]:
-        output, notes = rewrite(saved(tmp_path / "a.jpg", data), "jpeg")
-        assert (f"its {expected} is left out" in notes) if expected else "left out" not in notes
-        assert read_jpeg(output).left_out == ()
+    tracemalloc.start()
+    with pytest.raises(CccError, match="damaged"):
+        read_jpeg(path)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 10**6
+
+
+@pytest.mark.parametrize("orientation", [1, 6])
+def test_a_large_picture_is_read_small_and_corrected_in_full(tmp_path, orientation):
+    exif = Image.Exif()
+    exif[0x112] = orientation
+    pixels = picture((300, 450)).repeat(5, 0).repeat(5, 1)
+    path = saved(tmp_path / "a.jpg", encoded(pixels, exif=exif))
+    assert read_jpeg(path, 512).pixels.shape == (375, 563, 3)
+    source, light = open_picture(path, ReadOptions()), unit(WARM)
+    whole = RasterSource(replace(read_jpeg(path), jpeg=None), Metadata(), ReadOptions())
+    assert source.photo.full_shape == whole.photo.full_shape
+    assert np.abs(source.photo.pixels - whole.photo.pixels).mean() < 0.005
+    assert np.array_equal(source.photo_at(9999).pixels, whole.photo_at(9999).pixels)
+    assert max(source.photo_at(1000).valid.shape) == 1000
+    for file_type, each in [("jpeg", light), ("tiff", light), ("jpeg", unit((1, 1, 1)))]:
+        ours, plain = (s.render(each, 1.0, RenderOptions(file_type)) for s in (source, whole))
+        assert np.array_equal(ours.pixels[..., :3], plain.pixels)

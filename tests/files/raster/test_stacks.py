@@ -113,3 +113,14 @@ def test_a_stack_that_is_cut_between_pages_is_noted(tmp_path):
     output, notes = rewrite(path)
     assert np.array_equal(tifffile.imread(output), STACK[:4])
     assert "cut short or damaged after page 4" in notes
+
+
+@pytest.mark.parametrize(("pages", "back_to"), [(1, 0), (200, 150)])
+def test_a_loop_of_pages_is_named(tmp_path, pages, back_to):
+    path = tiff(tmp_path / "a.tif", np.ones((pages, 8, 8, 3), np.uint8), metadata=None)
+    with tifffile.TiffFile(path) as file:
+        target, link = file.pages[back_to].offset, file.pages.next_page_offset
+    with open(path, "r+b") as stream:
+        stream.seek(link)
+        stream.write(target.to_bytes(4, "little"))
+    assert "runs in a loop" in quickly("predict", path, status=1)[0]["message"]
