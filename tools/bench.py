@@ -17,7 +17,7 @@ from ccc_cli.estimator.views import make_views
 from ccc_cli.training.paper_recipes import PaperSettings, paper_layout
 
 from . import synthetic_camera as camera
-from .bench_inputs import FILES, ROOT, camera_jpegs, labeled_set, photo, shoot
+from .bench_inputs import FILES, ROOT, camera_jpegs, labeled_set, photo, portraits, shoot
 from .bench_timing import Cost, time_call, time_commands
 from .doc_tables import publish
 
@@ -58,6 +58,10 @@ def _bayer_folder(work: Path) -> None:
         "`rawtherapee-cli`, one run": "HOME=$PWD rawtherapee-cli -o out -p ahd.pp3 -t -b16 -c 24mp",
     }
     costs = time_commands(lines, work, ROUNDS) | time_commands(slow, work, 1)
+    _publish_race("commands", costs, loop, parallel)
+
+
+def _publish_race(table: str, costs: dict[str, Cost], loop: str, parallel: str) -> None:
     rows = [
         (
             name,
@@ -68,17 +72,14 @@ def _bayer_folder(work: Path) -> None:
         for name, cost in costs.items()
     ]
     header = ("command", "seconds", "speed against the loop", "against `xargs -P`", "peak MB")
-    publish(PAGE, "commands", header, rows)
+    publish(PAGE, table, header, rows)
 
 
 def _other_work(work: Path) -> None:
     shoot(work / "xtrans", 1, pattern=camera.X_TRANS)
-    camera_jpegs(work / "24mp", work / "jpegs")
-    mogrify = "mogrify -channel RGB -auto-level"
     contests = {  # the input, and the rival's name and command
         "one Bayer DNG": ("24mp/00.dng", "dcraw_emu", f"{_DCRAW} out/00.tif 24mp/00.dng"),
         "one X-Trans DNG": ("xtrans", "dcraw_emu", _dcraw_loop("xtrans")),
-        "eight JPEGs": ("jpegs", mogrify, f"{mogrify} -path out jpegs/*"),
     }
     rows = []
     for name, (source, rival, line) in contests.items():
@@ -88,6 +89,21 @@ def _other_work(work: Path) -> None:
         rows.append((name, *_cells(ours), f"`{rival}`", *_cells(theirs), speed))
     header = ("24 MP", "ccc, seconds", "peak MB", "rival", "seconds", "peak MB", "ccc's speed")
     publish(PAGE, "other work", header, rows)
+
+
+def jpegs(work: Path) -> None:
+    camera_jpegs(work / "jpegs")
+    portraits(work / "jpegs", work / "portraits")
+    loop, parallel = "`vips linear`, in a loop", "the same under `xargs -P`"
+    vips = "xargs -P {} -I @ vips linear jpegs/@ 'out/@[Q=95]' '0.9 1 1.2' '0 0 0'"
+    lines = {
+        loop: "ls jpegs | " + vips.format(1),
+        parallel: "ls jpegs | " + vips.format(CORES),
+        "`ccc correct`, left unchanged": f"{CCC} correct jpegs -o out --strength 0",
+        "only turned upright": f"{CCC} correct portraits -o out --strength 0",
+        "changed": f"{CCC} correct jpegs -o out --neutralize --warmth 5",
+    }
+    _publish_race("jpegs", time_commands(lines, work, ROUNDS), loop, parallel)
 
 
 def _cells(cost: Cost) -> tuple[str, str]:
@@ -144,7 +160,9 @@ def growth(work: Path) -> None:
     publish(PAGE, "growth", ("work", "seconds", "peak MB"), rows)
 
 
-TABLES: dict[str, Callable[[Path], None]] = {f.__name__: f for f in (commands, calls, growth)}
+TABLES: dict[str, Callable[[Path], None]] = {
+    f.__name__: f for f in (commands, jpegs, calls, growth)
+}
 
 if __name__ == "__main__":
     compileall.compile_dir(ROOT / "ccc_cli", quiet=1)  # as pip does on installing

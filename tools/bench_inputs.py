@@ -11,6 +11,9 @@ import numpy as np
 
 from ccc_cli.base.arrays import Array
 from ccc_cli.base.sampling import Shape
+from ccc_cli.develop.orientation import turn_upright
+from ccc_cli.files.metadata import segments
+from ccc_cli.files.metadata.exif import exif_block
 from ccc_cli.files.photo import ReadOptions
 from ccc_cli.files.pictures import open_picture
 from ccc_cli.files.rendering import RenderOptions
@@ -59,14 +62,25 @@ def shoot(
         os.link(folder / f"{index % FILES:02}.dng", folder / f"{index:02}.dng")
 
 
-def camera_jpegs(raws: Path, folder: Path) -> None:
-    """What a camera left on its daylight preset would have made of the RAWs."""
+def camera_jpegs(folder: Path) -> None:
+    """What a camera left on its daylight preset makes of two RAWs, each mirrored four ways."""
+    shoot(raws := folder.with_name("two"), FILES // 4)
     folder.mkdir()
     options = RenderOptions(file_type="jpeg", look="natural")
     for path in raws.iterdir():
         pixels = open_picture(path, ReadOptions()).render(_DAYLIGHT_PRESET, 1.0, options).pixels
-        encoded = imagecodecs.jpeg8_encode(pixels, 95, subsampling="422")
-        (folder / f"{path.stem}.jpg").write_bytes(encoded)
+        for way in range(1, 5):
+            mirrored = np.ascontiguousarray(turn_upright(pixels, way))
+            encoded = imagecodecs.jpeg8_encode(mirrored, 95, subsampling="422")
+            (folder / f"{path.stem}_{way}.jpg").write_bytes(encoded)
+
+
+def portraits(jpegs: Path, folder: Path) -> None:
+    """The same files, from a camera that was held on its side."""
+    folder.mkdir()
+    exif = segments.EXIF.pack(exif_block({"Orientation": (6,)}))
+    for path in jpegs.iterdir():
+        (folder / path.name).write_bytes(segments.START + exif + path.read_bytes()[2:])
 
 
 def labeled_set(folder: Path, count: int) -> None:
