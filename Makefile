@@ -4,7 +4,7 @@ DATA ?= ../shared/data
 BIN := .venv/bin
 TOOL := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m
 
-.PHONY: demo test lint model drift samples accuracy accuracy-jpegs accuracy-mixed bench
+.PHONY: demo test lint model drift samples accuracy accuracy-jpegs accuracy-albums accuracy-mixed bench
 
 demo: .venv/installed
 	$(BIN)/ccc correct sample_data/photos -o out --look natural --overwrite --report out/review.html
@@ -34,6 +34,9 @@ accuracy: .venv/installed
 
 accuracy-jpegs: .venv/installed
 	$(TOOL) tools.jpeg_accuracy $(DATA) build/editor-pairs
+
+accuracy-albums: .venv/installed
+	$(TOOL) tools.harm $(DATA) $(SHEET)
 
 accuracy-mixed: .venv/installed
 	$(TOOL) tools.mixed_light $(DATA)

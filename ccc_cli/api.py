@@ -76,17 +76,19 @@ def estimate(
     matrix: ArrayLike | None = None,
     white: float | None = None,
     encoding: Literal["linear", "srgb"] | None = None,
+    neutralize: bool = False,
 ) -> Estimate:
     """Estimate the light of a picture file, or of an array (height, width, 3).
 
     An array is linear unless `encoding` is "srgb", with black at zero. Black and masked pixels
     are left out. `white` is the value at which it clips: by default an integer type's largest,
     and none for floats. `matrix`, (3, 3) or rawpy's (4, 3), maps XYZ to its RGB under daylight.
-    For a file, these three override its own.
+    For a file, these three override its own. `neutralize` is the option of that name.
     """
     if not isinstance(model, Model | None):
         raise CccError(f"model is what load_model() returns, not {model!r:.60}")
     keep_freed_memory(8)
+    neutralize = as_flag(neutralize, "neutralize")
     model = model or _bundled()
     color = None if matrix is None else as_camera_color(matrix)
     options = ReadOptions(white_level=as_white(white), encoding=as_encoding(encoding))
@@ -94,12 +96,12 @@ def estimate(
     if isinstance(picture, str | os.PathLike):
         photo = open_picture(as_path(picture), options).photo
         try:
-            return _estimate(model, photo, color)
+            return _estimate(model, photo, color, neutralize)
         except CccError as error:
             raise FileError(picture, str(error)) from error
     if options.encoding == "srgb":
-        return _estimate(model, _open_srgb(picture, options).photo, color)
-    return _estimate(model, _linear_photo(picture, model, options), color)
+        return _estimate(model, _open_srgb(picture, options).photo, color, neutralize)
+    return _estimate(model, _linear_photo(picture, model, options), color, neutralize)
 
 
 def apply(
@@ -167,12 +169,14 @@ def _open_srgb(pixels: Any, options: ReadOptions) -> RasterSource:
     )
 
 
-def _estimate(model: Model, photo: SmallPhoto, color: CameraColor | None) -> Estimate:
+def _estimate(
+    model: Model, photo: SmallPhoto, color: CameraColor | None, neutralize: bool
+) -> Estimate:
     if color:  # the caller says that these are a sensor's colors
         origin = replace(photo.origin, color=color, developed=False, processing=None)
         photo = replace(photo, origin=origin)
     origin = photo.origin
-    found = adjust(estimate_photo(model, photo), origin, Taste())
+    found = adjust(estimate_photo(model, photo, neutralize=neutralize), origin, Taste())
     kelvin, tint = (origin.color and origin.color.kelvin_tint(found.illuminant)) or (None, None)
     red, green, blue = found.illuminant.tolist()
     message = "; ".join((*origin.notes, *found.notes)) or None

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from ..base.arrays import Array
 from ..estimator.mixed_light import TWO_LIGHTS, Examined, light_at_each_pixel
-from ..estimator.model import Finding
+from ..estimator.model import LEFT_ALONE, Finding
 from ..files.photo import Source
+from .estimating import informed_sensor
 from .settings import Settings
 from .taste import adjust, to_taste
 
@@ -22,11 +23,12 @@ def mapped_estimate(
     if not (found.drift and found.drift.is_worth_a_map):
         return adjust(found, origin, taste), None
     guide = source.photo_at(_MAP_SIDE).pixels
-    local = light_at_each_pixel(
-        settings.model, found.drift, source.photo.masked, guide, origin.sensor
-    )
+    sensor = informed_sensor(origin, settings.neutralize)
+    local = light_at_each_pixel(settings.model, found.drift, source.photo.masked, guide, sensor)
     if local.confidence < taste.min_confidence:
         return adjust(replace(found, confidence=local.confidence), origin, taste), None
-    notes = (*(note for note in found.notes if note != TWO_LIGHTS), _MAPPED)
-    dominant = adjust(Finding(found.illuminant, local.confidence, notes), origin, taste)
+    notes = (*(note for note in found.notes if note not in (TWO_LIGHTS, LEFT_ALONE)), _MAPPED)
+    light_from = "estimate" if LEFT_ALONE in found.notes else found.light_from
+    mapped = Finding(found.illuminant, local.confidence, notes, light_from=light_from)
+    dominant = adjust(mapped, origin, taste)
     return dominant, to_taste(local.illuminant, origin, taste)

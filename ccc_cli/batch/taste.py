@@ -6,9 +6,9 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..color.camera import SRGB_COLOR
-from ..color.chroma import rgb_to_uv, unit, uv_to_rgb
+from ..color.chroma import is_white, rgb_to_uv, unit, uv_to_rgb
 from ..estimator.confidence import WEAK
-from ..estimator.model import Finding
+from ..estimator.model import LEANS_ON_CAMERA, LEFT_ALONE, Finding
 from ..files.origin import Origin
 
 # What a strength of zero balances a RAW for: a camera's daylight preset.
@@ -29,7 +29,13 @@ def daylight(origin: Origin) -> Array:
 
 
 def adjust(estimate: Finding, origin: Origin, taste: Taste) -> Finding:
-    light, confidence, notes = estimate.illuminant, estimate.confidence, list(estimate.notes)
+    light, confidence = estimate.illuminant, estimate.confidence
+    # A series or a warmth may change a picture that would have been left alone.
+    notes = [note for note in estimate.notes if note != LEFT_ALONE]
+    if LEFT_ALONE in estimate.notes and is_white(light):
+        if not taste.warmth:
+            return estimate
+        return replace(estimate, illuminant=to_taste(light, origin, taste), notes=tuple(notes))
     if confidence < taste.min_confidence:
         low = f"confidence {confidence:.2f} is below {taste.min_confidence:g}"
         if (as_shot := origin.as_shot_light) is not None:
@@ -40,7 +46,7 @@ def adjust(estimate: Finding, origin: Origin, taste: Taste) -> Finding:
                 light_from="camera",
             )
         notes.append(f"{low}, but it has no as-shot balance: kept the weak estimate")
-    elif confidence < WEAK:
+    elif confidence < WEAK and LEANS_ON_CAMERA not in notes:
         notes.append(f"weak estimate (confidence {confidence:.2f})")
     return replace(estimate, illuminant=to_taste(light, origin, taste), notes=tuple(notes))
 

@@ -7,6 +7,7 @@ from ..base.arrays import Array
 
 # Directions in log-chroma: from shade to lamps, and from magenta to green.
 WARMER, GREENER = np.array([-0.6, 0.8]), np.array([0.8, 0.6])
+WARMTH_AND_TINT = np.stack([WARMER, GREENER])
 
 
 def unit(rgb: ArrayLike) -> Array:

@@ -1,143 +1,86 @@
-"""Find what is left of the light in a developed picture. Most are nearly right already."""
+"""Weigh what a developed picture's pixels show against what its circumstances make likely.
 
-from dataclasses import dataclass
+Views and lights are in the reference camera's RGB.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.sampling import reduce_picture
-from ..color.chroma import GREENER, WARMER, rgb_to_uv, uv_to_rgb
-from ..color.processing import Processing
-from ..color.reference import map_colors
-from .confidence import WEAK, variance_to_confidence
-from .opinions import Opinion, without_matrix
+from ..color.chroma import WARMTH_AND_TINT, rgb_to_uv
+from .cast_prior import camera_odds, looks_of_right_pictures
+from .circumstances import Circumstances
+from .opinions import Opinion
 from .scorer import Scorer
-from .tone_evidence import looks_backlit
-from .views import make_views, reading_shape
 
-WARMTH_AND_TINT = np.stack([WARMER, GREENER])
-# A right picture has a camera's or an editor's balance: a little off, and more often warm than
-# cool. These are the middle and the spread of such casts, in warmth and tint.
-_RIGHT_CAST, _RIGHT_SPREAD = np.array([0.03, 0.0]), np.array([0.08, 0.056])
+UNSEEN = 0.012  # a smaller change is not worth making
 # As the chance that a picture is right rises from the first to the second, the change fades out.
-_SURELY_WRONG, _LIKELY_RIGHT = 0.15, 0.4
-_SURELY_RIGHT = 0.6  # for scans, whose faint casts are real more often
-# Below this confidence a change harms the right pictures more than it helps the wrong ones.
-_GUESS = 0.15
-_UNSEEN = 0.012  # a smaller change is not worth making
+_LIKELY_WRONG, _LIKELY_RIGHT = 0.35, 0.5
+_SHARPNESS = 1.4  # training's degraded views make a posterior wider than a photo's errors are
 _SOFTENING = 0.02  # keeps the median from sticking to the grid's nodes
-# In a scan, a weak estimate beyond this is more likely the subject's color than a cast.
-_STRONGEST_DOUBTFUL_CAST = 0.5
-_STRONGEST_USUAL_CAST = 0.8  # beyond it, confidence falls
-_MEAN_VARIANCE = 0.02  # of a picture's mean color around its light, in log-chroma
-_CLEAR_FIELD_SPREAD = 0.1  # in log-chroma: glass and mounting have a tint of their own
+# A plain ground: how near its pixels' chroma is to its own, and the least share of them.
+_GROUND_SPREAD, _LEAST_GROUND = 0.06, 0.5
+_GROUND_LEVEL = 0.5  # of the highlights'
+_FURTHEST_GROUND = 0.3  # from the scorer's light; a sky or a colored wall is further
 
 
 @dataclass(frozen=True, eq=False)
-class _Cast(Opinion):
-    chance_right: float = 0.0  # that the picture needs no change
+class Posterior:
+    lights: Array  # (count, 2): the candidates' log-chroma
+    weights: Array  # (count,), which sum to 1
+
+    @classmethod
+    def of(cls, scorer: Scorer, views: Array) -> "Posterior":
+        probabilities, center = scorer.posterior(views)
+        axis = scorer.layout.axis
+        grid = np.stack(np.meshgrid(axis, axis, indexing="ij"), axis=-1).reshape(-1, 2)
+        return cls(center + grid, probabilities.ravel())
+
+    @property
+    def casts(self) -> Array:
+        """The candidates as warmth and tint."""
+        casts: Array = self.lights @ WARMTH_AND_TINT.T
+        return casts
+
+    def median(self) -> Opinion:
+        """The light that is least wrong on average, by Weiszfeld's iteration."""
+        light = self.weights @ self.lights
+        for _ in range(12):
+            pulls = self.weights / np.sqrt(self._squares(light) + _SOFTENING**2)
+            light = pulls @ self.lights / pulls.sum()
+        return Opinion(light, float(self.weights @ self._squares(light)))
+
+    def given(self, odds: Array) -> tuple[float, "Posterior"]:
+        """The share of a cast to remove, under a prior's odds for each candidate, and the
+        posterior if there is a cast."""
+        likelihood = self.weights**_SHARPNESS
+        right, wrong = likelihood @ looks_of_right_pictures(self.casts), likelihood * odds + 1e-300
+        share = np.interp(right / (right + wrong.sum()), (_LIKELY_WRONG, _LIKELY_RIGHT), (1, 0))
+        return float(share), replace(self, weights=wrong / wrong.sum())
+
+    def _squares(self, light: Array) -> Array:
+        squares: Array = ((self.lights - light) ** 2).sum(axis=1)
+        return squares
 
 
-def developed_views(picture: Array, processing: Processing, size: int, squashed: bool) -> Array:
-    """A file's linear pixels (height, width, 3), zero where masked, as views in the RGB that its
-    cast came about in: the sensor's for a camera's picture, its own for a scan."""
-    if processing.has_matrix:
-        reduced = reduce_picture(picture, reading_shape(picture.shape[:2], size, squashed))
-        picture = processing.sensor_colors(reduced).clip(0, None)
-    return make_views(picture, size, squashed)
+def camera_cast(seen: Posterior, evidence: float, circumstances: Circumstances) -> Opinion:
+    """All of a cast that is likely there, and nothing of one that a right picture might have."""
+    alone = seen.median()
+    share, wrong = seen.given(evidence**2 * camera_odds(seen.casts, circumstances))
+    light = share * wrong.median().light if share else np.zeros(2)
+    return Opinion(light * (np.linalg.norm(light) >= UNSEEN), alone.variance)
 
 
-def developed_light(
-    general: Scorer, trained: Scorer | None, views: Array, processing: Processing, evidence: float
-) -> Opinion:
-    """The light in the file's RGB, from `developed_views` and their richness."""
-    if not processing.has_matrix:
-        return _scan_light(general, trained, views, processing, evidence)
-    found = cast_to_remove(trained or general, views, evidence, looks_twice=trained is not None)
-    if not found.light.any():
+def with_white_ground(found: Opinion, views: Array, evidence: float) -> Opinion:
+    """Take a page or a backdrop for white: a bright surface that most pixels show, and whose color
+    the rest of the picture does not speak against. Works in any RGB."""
+    colors = views[:, views.min(axis=0) > 0].T
+    chromas = rgb_to_uv(colors)
+    is_ground = np.linalg.norm(chromas - np.median(chromas, axis=0), axis=1) < _GROUND_SPREAD
+    if is_ground.mean() < _LEAST_GROUND:
         return found
-    return Opinion(rgb_to_uv(processing.file_light(uv_to_rgb(found.light))), found.variance)
-
-
-def cast_to_remove(scorer: Scorer, views: Array, evidence: float, looks_twice: bool) -> Opinion:
-    """The light in the sensor's RGB: all of a clear cast, part of a doubtful one, and nothing of
-    one that a right picture might have."""
-    cast = _look(scorer, views)
-    share = evidence * _trust(cast.variance, evidence, _GUESS)
-    share *= float(np.interp(cast.chance_right, (_SURELY_WRONG, _LIKELY_RIGHT), (1, 0)))
-    light = cast.light
-    if share * np.linalg.norm(light) < _UNSEEN:
-        return Opinion(np.zeros(2), cast.variance)
-    if looks_twice:  # a prior holds the first look back, and the balanced picture shows the rest
-        balanced = map_colors(np.diag(1 / uv_to_rgb(light)), views[:, -1:])
-        light = light + _look(scorer, balanced).light
-    return Opinion(share * light, cast.variance)
-
-
-def _scan_light(
-    general: Scorer, trained: Scorer | None, views: Array, processing: Processing, evidence: float
-) -> Opinion:
-    """A scan's cast follows no camera's presets, so the scorer without a prior finds it. The
-    trained one only says whether a faint one is there at all."""
-    found = _clear_field(views) or without_matrix(general, views)
-    if trained is None:
-        return found
-    if variance_to_confidence(found.variance) < WEAK:
-        found = _second_opinion(general, views, processing)
-    size = float(np.linalg.norm(found.light))
-    if size**2 < found.variance / 2:  # within its own doubt
-        check = _look(trained, map_colors(processing.to_sensor, views))
-        if check.chance_right > _SURELY_RIGHT:
-            return Opinion(np.zeros(2), check.variance)
-    if size > _STRONGEST_DOUBTFUL_CAST:
-        return Opinion(_trust(found.variance, evidence, WEAK) * found.light, found.variance)
-    return found
-
-
-def _clear_field(views: Array) -> Opinion | None:
-    """A slide's clear field shows the lamp itself. A scorer might take it for colored paper."""
-    colors = views[:, views[1] > 0].T / 2  # views reach 1, which would pass for clipping
-    if not looks_backlit(colors):
-        return None
-    return Opinion(rgb_to_uv(np.percentile(colors, 90, axis=0)), _CLEAR_FIELD_SPREAD**2)
-
-
-def _second_opinion(general: Scorer, views: Array, processing: Processing) -> Opinion:
-    """The scorer knows a sensor's dull colors, so it sees those, once the mean color is removed.
-    A scan can show anything, and the less sure the scorer is, the more of that mean stands."""
-    mean = views.reshape(3, -1).mean(axis=1, dtype=np.float64)
-    seen = without_matrix(general, map_colors(processing.to_sensor / mean, views))
-    rest = np.linalg.solve(processing.to_sensor, uv_to_rgb(seen.light))
-    say = _MEAN_VARIANCE / (_MEAN_VARIANCE + seen.variance)
-    light = rgb_to_uv(mean) + say * rgb_to_uv(np.maximum(rest, 0.02 * rest.max()))
-    size = float(np.linalg.norm(light))
-    return Opinion(light, seen.variance).doubted(size, _STRONGEST_USUAL_CAST)
-
-
-def _trust(variance: float, evidence: float, enough: float) -> float:
-    """The share of a cast to remove: all of it, unless the confidence is less than `enough`."""
-    return min(1.0, variance_to_confidence(variance) * evidence / enough)
-
-
-def _look(scorer: Scorer, views: Array) -> _Cast:
-    """Sum up the posterior. Its geometric median is the light that is least wrong on average."""
-    probabilities, center = scorer.posterior(views)
-    axis = scorer.layout.axis
-    candidates = center + np.stack(np.meshgrid(axis, axis, indexing="ij"), axis=-1).reshape(-1, 2)
-    weights = probabilities.ravel()
-    light = _geometric_median(candidates, weights)
-    oddness = (((candidates @ WARMTH_AND_TINT.T - _RIGHT_CAST) / _RIGHT_SPREAD) ** 2).sum(axis=1)
-    return _Cast(
-        light,
-        variance=float(weights @ ((candidates - light) ** 2).sum(axis=1)),
-        chance_right=float(weights @ np.exp(-oddness / 2)),
-    )
-
-
-def _geometric_median(points: Array, weights: Array) -> Array:
-    """Weiszfeld's iteration, for points (count, 2) whose weights sum to 1."""
-    median: Array = weights @ points
-    for _ in range(12):
-        pulls = weights / np.sqrt(((points - median) ** 2).sum(axis=1) + _SOFTENING**2)
-        median = pulls @ points / pulls.sum()
-    return median
+    ground = colors[is_ground].mean(axis=0, dtype=np.float64)
+    is_bright = ground[1] > _GROUND_LEVEL * np.quantile(colors[:, 1], 0.98)
+    is_near = evidence * np.linalg.norm(rgb_to_uv(ground) - found.light) < _FURTHEST_GROUND
+    return Opinion(rgb_to_uv(ground), found.variance) if is_bright and is_near else found

@@ -51,6 +51,11 @@ def variance_to_confidence(variance: float) -> float:
     return 1 / (1 + variance / _HALF_SPREAD**2)
 
 
+def trust(variance: float, evidence: float, enough: float) -> float:
+    """The share of a cast to remove: all of it, unless the confidence is less than `enough`."""
+    return min(1.0, variance_to_confidence(variance) * evidence / enough)
+
+
 def confidence_to_variance(confidence: Array) -> Array:
     """The variance along one axis of log-chroma that a confidence stands for."""
     variance: Array = _HALF_SPREAD**2 * (1 / np.maximum(confidence, 1e-3) - 1) / 2

@@ -7,7 +7,7 @@ what the network missed.
 
 import contextlib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from ..color.processing import Processing
 from ..networks.drift_network import CELL, find_drift
 from ..networks.pixel_traits import describe_pixels
 from ..networks.traced import Traced
+from .circumstances import Circumstances
 from .confidence import confidence_to_variance, variance_to_confidence
 from .edge_aware import enlarge_along_edges
 from .model import Finding, Model
@@ -31,6 +32,10 @@ _LEAST_SIDE = 2 * CELL
 # asks for a map expects two lights, so less evidence will do.
 _ODDS_TO_TELL, _ODDS_TO_MAP = 1.0, 0.3
 _ODDS_TO_LOOK_AGAIN = -0.7  # two looks differ by about 0.4, so from lower no map is ever made
+# A finished picture's skies and flowers pass for lights. This much more is needed to say so of one
+# that may not show a room.
+_VIVID_ODDS = 2.0
+_DAY_WEIGHT = 1.2
 _NOTABLE = 0.03  # a smaller mean drift, in log-chroma, cannot be seen
 _WINDOWS = np.array([0.25, 0.5, 0.75])  # their centers; each spans half of a side
 _WINDOW_REACH, _WINDOW_SHARE, _WINDOW_DOUBT = 0.19, 0.6, 0.2
@@ -41,10 +46,11 @@ class Drift:
     field: Array  # (rows, columns, 2): the light's log-chroma, less its mean over the picture
     sizes: Array  # the field's length at each place that has pixels
     odds: float
+    odds_to_tell: float = _ODDS_TO_TELL
 
     @property
     def is_mixed(self) -> bool:
-        return self.is_worth_a_map and self.odds > _ODDS_TO_TELL
+        return self.is_worth_a_map and self.odds > self.odds_to_tell
 
     @property
     def is_worth_a_map(self) -> bool:
@@ -61,22 +67,30 @@ class Examined(Finding):
 def examine(model: Model, network: Mapping[str, Array], picture: Array, sensor: Sensor) -> Examined:
     """Estimate the dominant light of linear pixels (height, width, 3) that are zero where masked.
     Its confidence falls as far as a second light takes the rest of the picture away from it."""
-    found, drift = model.estimate(picture, sensor), measure_drift(network, picture, sensor)
+    found = model.estimate(picture, sensor)
+    drift = measure_drift(network, picture, sensor, model.circumstances_for(sensor))
+    examined = Examined(
+        found.illuminant, found.confidence, found.notes, drift, light_from=found.light_from
+    )
     if drift is None or not drift.is_mixed:
-        return Examined(found.illuminant, found.confidence, found.notes, drift)
+        return examined
     variance = 2 * confidence_to_variance(np.array(found.confidence)) + (drift.sizes**2).mean()
     confidence = min(found.confidence, variance_to_confidence(float(variance)))
-    return Examined(found.illuminant, confidence, (*found.notes, TWO_LIGHTS), drift)
+    return replace(examined, confidence=confidence, notes=(*found.notes, TWO_LIGHTS))
 
 
-def measure_drift(network: Mapping[str, Array], picture: Array, sensor: Sensor) -> Drift | None:
+def measure_drift(
+    network: Mapping[str, Array], picture: Array, sensor: Sensor, known: Circumstances | None = None
+) -> Drift | None:
     if min(picture.shape[:2]) < _LEAST_SIDE:
         return None
     height, width = reading_shape(picture.shape[:2], THUMBNAIL_SIDE, squashed=True)
     small = reduce_picture(picture, (height - height % CELL, width - width % CELL))
     views = make_views(_as_sensed(small, sensor), THUMBNAIL_SIDE, squashed=True)
     field, odds = _look(network, views[:, 0])
-    if odds > _ODDS_TO_LOOK_AGAIN:  # upside down, which averages out some of the network's whims
+    # A second light takes a lamp, and few lamps can stand up to the day.
+    prior = _DAY_WEIGHT * float(np.log(known.lamp_odds)) if known else 0.0
+    if odds + prior > _ODDS_TO_LOOK_AGAIN:  # upside down, which averages out the network's whims
         turned, turned_odds = _look(network, views[:, -1, ::-1, ::-1])
         field, odds = (field + turned[::-1, ::-1]) / 2, (odds + turned_odds) / 2
     rows, columns = field.shape[:2]
@@ -84,7 +98,9 @@ def measure_drift(network: Mapping[str, Array], picture: Array, sensor: Sensor) 
     if not has_pixels.any():
         return None
     field = field - field[has_pixels].mean(axis=0)
-    return Drift(field, np.linalg.norm(field[has_pixels], axis=1), odds)
+    is_vivid = known and sensor.processing and known.light_value is None
+    sizes = np.linalg.norm(field[has_pixels], axis=1)
+    return Drift(field, sizes, odds + prior, _ODDS_TO_TELL + (_VIVID_ODDS if is_vivid else 0))
 
 
 def _look(network: Mapping[str, Array], view: Array) -> tuple[Array, float]:
@@ -103,17 +119,18 @@ def light_at_each_pixel(
     gains = uv_to_rgb(enlarge_along_edges(drift.field, small))
     evened = (small * gains[..., 1:2] / gains).astype(np.float32)
     overall, confidence = _locate(model, evened, sensor)
-    field = overall + drift.field + _left_over(model, evened, sensor, overall, drift.field.shape)
+    field = overall + drift.field + _left_over(model, evened, sensor, drift.field.shape)
     lights = uv_to_rgb(enlarge_along_edges(field, _as_sensed(guide, sensor)))
     processing = _undone(sensor)
     return Finding(processing.file_light(lights) if processing else lights, confidence)
 
 
-def _left_over(
-    model: Model, evened: Array, sensor: Sensor, overall: Array, shape: tuple[int, ...]
-) -> Array:
+def _left_over(model: Model, evened: Array, sensor: Sensor, shape: tuple[int, ...]) -> Array:
     """A smooth field of how each window's light differs from the whole's. Unsure windows, such as
     one full of sky or lawn, have next to no say."""
+    if model.reads_tags:  # what the camera knew is true of the whole, and not of a part
+        sensor = replace(sensor, circumstances=Circumstances(is_wrong=True))
+    overall, _ = _locate(model, evened, sensor)
     height, width = evened.shape[:2]
     gaps, says = np.zeros((2, 3, 3)), np.zeros((3, 3))
     for row, column in np.ndindex(3, 3):

@@ -1,22 +1,27 @@
 """A trained model, whichever recipe made it, and its estimate of a picture's light."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import CccError
-from ..color.chroma import uv_to_rgb
+from ..color.chroma import rgb_to_uv, uv_to_rgb
+from ..color.processing import Processing
 from ..color.reference import camera_key, matrix_to_mapping
-from .cast import developed_light, developed_views
+from .camera_knowledge import share_of_camera, towards_daylight
+from .circumstances import BalanceMode, Circumstances
 from .confidence import richness, variance_to_confidence
+from .developed import developed_light, developed_views
 from .opinions import with_matrix, without_matrix
 from .provenance import Provenance
 from .scorer import Scorer
 from .sensor import Sensor
 from .views import make_views
 
+LEFT_ALONE = "its color was left as it is; --neutralize removes any cast"
+LEANS_ON_CAMERA = "weak estimate, so it leans on the camera's automatic balance"
 _LEAST_USABLE_PIXELS = 4
 
 
@@ -41,6 +46,7 @@ class Model:
     mappings: Mapping[str, Array] = field(default_factory=dict)
     provenance: Provenance = field(default_factory=Provenance)
     developed: Scorer | None = None  # for pictures that a camera balanced and gave a tone curve
+    reads_tags: bool = True  # False for one stored before 1.2, which keeps that release's rules
 
     def __repr__(self) -> str:
         recipe, made_for = self.provenance.recipe, self.provenance.made_for or "any camera"
@@ -64,28 +70,53 @@ class Model:
             return next(iter(self.mappings.values()))  # a bare file, and a model for one camera
         return None if sensor.camera else self.mappings.get("")
 
+    def circumstances_for(self, sensor: Sensor) -> Circumstances | None:
+        """What it heeds of them. None stands for the rules of 1.1."""
+        return sensor.circumstances if self.reads_tags or sensor.circumstances.is_wrong else None
+
     def estimate(self, picture: Array, sensor: Sensor) -> Finding:
         """Find the light of linear pixels (height, width, 3) that are zero where masked."""
-        processing = sensor.processing
-        if processing:
-            views = developed_views(picture, processing, self.size, self.squashed)
+        if sensor.processing:
+            found = self._developed(picture, sensor.processing, self.circumstances_for(sensor))
         else:
-            views = make_views(picture, self.size, self.squashed)
+            found = self._linear(picture, sensor)
+        return replace(found, notes=self.provenance.camera_warnings(sensor.camera) + found.notes)
+
+    def _developed(
+        self, picture: Array, processing: Processing, known: Circumstances | None
+    ) -> Finding:
+        views = developed_views(picture, processing, self.size, self.squashed)
         check_usable(views[1])
-        evidence = richness(views, trusts_subjects=bool(self.general.networks) and not processing)
+        evidence = richness(views)
+        found = developed_light(self.general, self.developed, views, processing, evidence, known)
+        light, confidence = (
+            uv_to_rgb(found.light),
+            variance_to_confidence(found.variance) * evidence,
+        )
+        if found.light.any() or (known and known.is_wrong):
+            return Finding(light, confidence)
+        return Finding(light, confidence, (LEFT_ALONE,), light_from="camera")
+
+    def _linear(self, picture: Array, sensor: Sensor) -> Finding:
+        views = make_views(picture, self.size, self.squashed)
+        check_usable(views[1])
+        evidence = richness(views, trusts_subjects=bool(self.general.networks))
         mapping = self.mapping_for(sensor)
-        if processing:
-            found = developed_light(self.general, self.developed, views, processing, evidence)
-        elif self.calibrated is None or mapping is None:
+        if self.calibrated is None or mapping is None:
             found = without_matrix(self.general, views)
         else:
             is_known = self.provenance.knows(sensor.camera)
             found = with_matrix(self.general, self.calibrated, views, mapping, evidence, is_known)
-        return Finding(
-            uv_to_rgb(found.light),
-            variance_to_confidence(found.variance) * evidence,
-            self.provenance.camera_warnings(sensor.camera) + found.notes,
-        )
+        light, confidence = found.light, variance_to_confidence(found.variance) * evidence
+        known = self.circumstances_for(sensor)
+        if known is None or known.balance in (BalanceMode.EDITED, BalanceMode.CORRECTED):
+            return Finding(uv_to_rgb(light), confidence, found.notes)
+        if sensor.matrix is not None and not found.notes:  # a note doubts the matrix
+            light = towards_daylight(light, confidence, sensor.matrix, known)
+        if known.as_shot is None or not (share := share_of_camera(confidence, known)):
+            return Finding(uv_to_rgb(light), confidence, found.notes)
+        leaning = uv_to_rgb(light + share * (rgb_to_uv(known.as_shot) - light))
+        return Finding(leaning, confidence, (*found.notes, LEANS_ON_CAMERA), light_from="camera")
 
 
 def check_usable(plane: Array) -> None:

@@ -10,7 +10,6 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import CccError, FileError, cause_of
 from ..base.sampling import Shape, brightest, fit_within, sample_grid
-from ..batch.estimating import estimate_photo
 from ..batch.run import Progress
 from ..batch.taste import daylight
 from ..color.chroma import angular_error, unit
@@ -96,7 +95,7 @@ def pair_pictures(trial: PairTrial, options: ReadOptions, side: int) -> Iterator
 def _try_pair(model: Model, options: ReadOptions, pair: Pair) -> PairTrial:
     source = open_picture(pair.wrong, options)
     photo = source.photo
-    estimate = estimate_photo(model, photo)
+    estimate = model.estimate(photo.masked, photo.origin.sensor)
     gray_world = unit(photo.masked.mean(axis=(0, 1), dtype=np.float64))
     shown = {"ccc": _show(source, estimate.illuminant)}
     for method, light in (("uncorrected", None), ("gray-world", gray_world)):

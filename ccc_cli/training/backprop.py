@@ -1,4 +1,8 @@
-"""The loss of a scorer with one network on a batch of pictures, and its gradient in everything."""
+"""The loss of a scorer with one network on a batch of pictures, and its gradient in everything.
+
+It is derived by hand, and not through `Traced`: a traced weight network took 28% longer for a
+training step's 16 views (22.7 against 17.8 ms), and 19% longer for an estimate's one.
+"""
 
 from dataclasses import dataclass
 from itertools import groupby

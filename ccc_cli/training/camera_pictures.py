@@ -7,19 +7,40 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.sampling import brightest, darkest
 from ..color.camera import CameraColor
-from ..color.chroma import rgb_to_uv, uv_to_rgb
+from ..color.chroma import WARMTH_AND_TINT, rgb_to_uv, uv_to_rgb
 from ..color.curves import SRGB_CURVE
 from ..color.spaces import PROPHOTO, SRGB, SRGB_TO_XYZ
-from ..estimator.cast import WARMTH_AND_TINT
+from ..networks.drift_network import blurring
 
 # Tungsten, warm white, fluorescent, daylight, cloudy and shade, as kelvin and tint.
 _PRESETS = ((2850, 0), (3200, 0), (3800, 21), (5500, 10), (6500, 10), (7500, 10))
 _LUMINANCE = SRGB_TO_XYZ[1].astype(np.float32)
+_LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 _SRGB_TO_PROPHOTO = np.linalg.solve(PROPHOTO.to_d50, SRGB.to_d50)
 _DECODED = SRGB_CURVE.decode(np.arange(256, dtype=np.float32) / 255)
 # How a curve meets color: each channel alone, as in cameras; the middle channel placed so as to
 # keep the hue, as in Adobe's editors and RawTherapee; all scaled alike; or no curve at all.
 _METHODS = {"channels": 0.5, "hue": 0.32, "ratios": 0.08, "flat": 0.1}
+
+
+@dataclass(frozen=True, eq=False)
+class JpegLoss:
+    """In a small JPEG, fine detail has the chroma of its surroundings. It then looks gray under
+    any cast, which misleads a scorer that has seen only sharp pictures."""
+
+    blur: Array  # (side, side)
+    blotches: Array  # (3, side, side), in codes
+
+    @classmethod
+    def drawn(cls, side: int, random: np.random.Generator) -> "JpegLoss":
+        blur = blurring(side, round(random.uniform(0.35, 1.1), 1))
+        return cls(blur, random.uniform(0, 2) * random.standard_normal((3, side, side), np.float32))
+
+    def applied(self, codes: Array) -> Array:
+        """For sRGB (side, side, 3) from 0 to 255."""
+        luma = codes @ _LUMA
+        chroma = self.blur @ (np.moveaxis(codes, -1, 0) - luma + self.blotches) @ self.blur.T
+        return np.moveaxis(chroma + luma, 0, -1).clip(0, 255)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +60,7 @@ class Style:
         """Whether the curve changes the ratios between a color's channels."""
         return self.method in ("channels", "hue")
 
-    def render(self, picture: Array, balance: Array) -> Array:
+    def render(self, picture: Array, balance: Array, loss: JpegLoss | None = None) -> Array:
         """Sensor pixels (..., 3), divided by the light `balance`, as linear sRGB.
 
         The exposure does not depend on the balance.
@@ -49,8 +70,10 @@ class Style:
         gains = exposure * balance[1] / balance
         scene = picture @ (self.to_working * gains).T.astype(np.float32)
         shown = self._toned(scene.clip(1e-9, None)) @ self.to_srgb.T.astype(np.float32)
-        codes = SRGB_CURVE.encode(shown.clip(0, 1)) * 255 + 0.5
-        linear: Array = _DECODED[codes.astype(np.intp)]
+        codes = SRGB_CURVE.encode(shown.clip(0, 1)) * 255
+        if loss:
+            codes = loss.applied(codes) * (green > 0)[..., None]
+        linear: Array = _DECODED[(codes + 0.5).astype(np.intp)]
         return linear
 
     def _curve(self, scene: Array) -> Array:
@@ -93,7 +116,7 @@ class Camera:
 def random_style(camera: Camera, random: np.random.Generator) -> Style:
     method = str(random.choice(list(_METHODS), p=list(_METHODS.values())))
     gray = np.outer(np.ones(3), _LUMINANCE)
-    saturation = gray + random.uniform(0.85, 1.25) * (np.eye(3) - gray)
+    saturation = gray + random.uniform(0.85, 1.35) * (np.eye(3) - gray)
     twist = random.normal(0, 0.04, (3, 3))  # makers shift hues to taste
     twist -= twist.mean(axis=1, keepdims=True)
     to_srgb = (saturation + twist) @ camera.to_srgb
@@ -109,8 +132,8 @@ def random_style(camera: Camera, random: np.random.Generator) -> Style:
 def wrong_balance(camera: Camera, light: Array, random: np.random.Generator) -> Array:
     """A light, in the camera's RGB, that a picture under `light` might have been balanced for."""
     kind, true = random.random(), rgb_to_uv(light)
-    if kind < 0.15:  # any cast: a filter, faded dyes, a custom balance left on
-        return uv_to_rgb(true + random.normal(0, (0.2, 0.09)) @ WARMTH_AND_TINT)
+    if kind < 0.3:  # any cast: a filter, faded dyes, a custom balance left on
+        return uv_to_rgb(true + random.normal(0, (0.3, 0.09)) @ WARMTH_AND_TINT)
     preset = camera.presets[random.integers(len(camera.presets))]
-    share = random.uniform(0.2, 0.8) if kind < 0.3 else 1.0  # an automatic balance stops short
+    share = random.uniform(0.2, 0.8) if kind < 0.45 else 1.0  # an automatic balance stops short
     return uv_to_rgb(true + share * (preset - true) + random.normal(0, 0.03, 2))

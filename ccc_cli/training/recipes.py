@@ -83,4 +83,5 @@ def adapt(base: Model, examples: Sequence[Example], seed: int, run: Runner = one
 
 def _with_examples(start: Model, examples: Sequence[Example], seed: int) -> Model:
     provenance = start.provenance.with_examples(examples, "tuned", seed)
-    return replace(start, mappings=camera_mappings(start, examples), provenance=provenance)
+    mappings = camera_mappings(start, examples)
+    return replace(start, mappings=mappings, provenance=provenance, reads_tags=True)

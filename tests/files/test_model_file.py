@@ -70,6 +70,7 @@ def test_a_model_of_format_1_adapts_and_stays_in_that_format(tmp_path):
     )
     assert after < before
     assert records("info", tmp_path / "new.npz")["format_version"] == 1
+    assert (old.reads_tags, load_model(tmp_path / "new.npz").reads_tags) == (False, True)
 
 
 def test_unusable_models_are_named_with_the_cause(tmp_path):

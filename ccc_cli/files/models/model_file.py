@@ -51,6 +51,7 @@ def write_model(model: Model, stream: BinaryIO) -> None:
         "size": model.size,
         "squashed": model.squashed,
         "uses_matrices": model.uses_matrices,
+        "reads_tags": model.reads_tags,
         "mappings": {camera: matrix.tolist() for camera, matrix in model.mappings.items()},
         "scorers": {name: _scorer_fields(scorer) for name, scorer in scorers.items()},
         "recipe": provenance.recipe,
@@ -150,6 +151,7 @@ def _build(arrays: Mapping[str, Array]) -> Model:
         developed=scorers.get("developed"),
         uses_matrices=_typed(header["uses_matrices"], bool),
         mappings=mappings,
+        reads_tags=_typed(header.get("reads_tags", False), bool),
         provenance=Provenance(
             recipe=_typed(header["recipe"], str),
             seed=_typed(header["seed"], int),

@@ -4,6 +4,7 @@ import re
 from enum import Enum
 
 from ...base.arrays import Array
+from ...estimator.circumstances import BalanceMode
 from ...estimator.tone_evidence import curve_evidence, looks_backlit
 from ..metadata.read import Metadata
 from .stored import StoredPixels
@@ -29,6 +30,10 @@ _RAW_DEVELOPER = re.compile(
     r"(?i)lightroom|camera raw|capture one|rawtherapee|darktable|photolab|dxo|silkypix|luminar"
     r"|digital photo professional|nx studio|capture nx|imaging edge|^ART \d"
 )
+_PICTURE_EDITOR = re.compile(
+    r"(?i)photoshop|gimp|affinity|pixelmator|photomator|snapseed|vsco|paintshop|\bon1\b|viewnx"
+    r"|darkroom|instagram"
+)
 # The evidence that a bare file needs to count as a camera's. A camera's TIFF seldom loses its
 # tags, and a scan is seldom a PNG.
 _NEEDED_EVIDENCE = {"tiff": 0.1, "png": -0.4}
@@ -48,6 +53,15 @@ def tagged_history(stored: StoredPixels, metadata: Metadata) -> History | None:
     if is_exposed or _RAW_DEVELOPER.search(software) or stored.container not in _NEEDED_EVIDENCE:
         return History.CAMERA
     return None
+
+
+def later_balance(metadata: Metadata) -> BalanceMode | None:
+    """Who may have balanced a picture since the camera did. Editors pass its tags on unchanged."""
+    if metadata.is_from_ccc:
+        return BalanceMode.CORRECTED
+    software = metadata.text("Software")
+    editors = (_FLAT_DEVELOPER, _RAW_DEVELOPER, _PICTURE_EDITOR)
+    return BalanceMode.EDITED if any(each.search(software) for each in editors) else None
 
 
 def _is_scan(stored: StoredPixels, metadata: Metadata) -> bool:

@@ -12,6 +12,7 @@ from scipy.ndimage import gaussian_filter
 from ccc_cli.color.difference import ciede2000, linear_srgb_to_lab
 from ccc_cli.color.icc import space_to_profile
 from ccc_cli.color.spaces import ADOBE, SRGB
+from ccc_cli.estimator.model import LEFT_ALONE
 from ccc_cli.files.metadata.read import Metadata
 from ccc_cli.files.photo import ReadOptions
 from ccc_cli.files.pictures import open_picture
@@ -93,7 +94,7 @@ def test_right_pictures_and_plain_walls_are_left_alone(tmp_path):
     found = by_name(quickly("correct", tmp_path, "-o", tmp_path / "out"))
     for record in found.values():
         assert difference(read(record["output"]), read(record["file"])) < 1.5, record
-    assert "weak" in found["wall.jpg"]["message"]
+    assert found["wall.jpg"]["message"] == LEFT_ALONE
 
 
 @pytest.mark.parametrize("space", [SRGB, ADOBE])
