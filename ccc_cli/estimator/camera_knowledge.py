@@ -5,11 +5,13 @@ import numpy as np
 from ..base.arrays import Array
 from ..color.chroma import WARMTH_AND_TINT, rgb_to_uv, uv_to_rgb
 from ..color.reference import matrix_to_mapping
-from .circumstances import DAYLIGHT, BalanceMode, Circumstances, Spot
+from .circumstances import BalanceMode, Circumstances, Spot
 from .confidence import WEAK, confidence_to_variance
 
+# Where cameras' matrices put daylight in the labeled sets. Their errors are mostly of tint.
+_DAY = Spot((0.12, -0.025), (0.1, 0.06))
 # An estimate's error in warmth and in tint, as multiples of the spread that its confidence states.
-_ERROR = np.array([1.2, 0.5])
+_ERROR = np.array([1.2, 0.4])
 _WIDEST_SPREAD = 0.3
 _OTHER_LIGHTS = 20.0  # their density beside the day's, in the units of `Spot.density`
 # A camera whose own balance is so far from the day's saw lamps, or its matrix is wrong.
@@ -27,10 +29,10 @@ def towards_daylight(
         return light
     seen = _warmth_and_tint(mapping, uv_to_rgb(light))
     spread = min(_WIDEST_SPREAD, float(np.sqrt(confidence_to_variance(np.array(confidence)))))
-    both = np.hypot(spread * _ERROR, DAYLIGHT.spread)
-    day = (1 - lamp_odds) * Spot(DAYLIGHT.middle, both).density(seen)
+    both = np.hypot(spread * _ERROR, _DAY.spread)
+    day = (1 - lamp_odds) * Spot(_DAY.middle, both).density(seen)
     pull = day / (day + lamp_odds * _OTHER_LIGHTS) * (spread * _ERROR / both) ** 2
-    expected = uv_to_rgb((seen + pull * (DAYLIGHT.middle - seen)) @ WARMTH_AND_TINT)
+    expected = uv_to_rgb((seen + pull * (_DAY.middle - seen)) @ WARMTH_AND_TINT)
     moved = np.linalg.solve(mapping, expected)
     return rgb_to_uv(moved) if moved.min() > 0 else light
 
@@ -45,7 +47,7 @@ def share_of_camera(confidence: float, circumstances: Circumstances) -> float:
 def _camera_agrees(mapping: Array, circumstances: Circumstances) -> bool:
     if circumstances.as_shot is None or circumstances.balance is BalanceMode.MANUAL:
         return True
-    gap = _warmth_and_tint(mapping, circumstances.as_shot) - DAYLIGHT.middle
+    gap = _warmth_and_tint(mapping, circumstances.as_shot) - _DAY.middle
     return bool((np.abs(gap) < _NOT_DAYLIGHT).all())
 
 

@@ -7,9 +7,18 @@ against the picture being right, as a density over `casts` (count, 2).
 import numpy as np
 
 from ..base.arrays import Array
-from .circumstances import DAYLIGHT, PRESETS, BalanceMode, Circumstances, Spot
+from .circumstances import BalanceMode, Circumstances, Spot
 
-# As in the labeled sets: fluorescent tubes and white LEDs, and warm lamps.
+# 5500, 6500, 7500, 3800 and 2850 K.
+PRESETS = {
+    "sun": (0.136, 0.0),
+    "cloudy": (0.0, 0.0),
+    "shade": (-0.095, 0.0),
+    "fluorescent": (0.59, 0.056),
+    "tungsten": (0.92, -0.037),
+}
+# As in the labeled sets: the day, then fluorescent tubes and white LEDs, and warm lamps.
+_DAYLIGHT = Spot((0.13, 0.0), (0.1, 0.04))
 _LAMPS = ((0.4, Spot((0.55, 0.0), (0.14, 0.07))), (0.6, Spot((0.95, -0.02), (0.18, 0.07))))
 _SUITS = 0.16  # a preset this near to a light is the right one for it
 _NAMED_SHARE = 0.8  # cameras name a preset even when the balance was set by kelvin or by a card
@@ -51,7 +60,7 @@ def camera_odds(casts: Array, circumstances: Circumstances) -> Array:
 def _wrong_presets(casts: Array, circumstances: Circumstances) -> Array:
     """A preset's cast is the scene's light less the light that it was made for."""
     daylight, named = circumstances.daylight_chance, circumstances.preset
-    lights = [(daylight, DAYLIGHT), *(((1 - daylight) * share, lamp) for share, lamp in _LAMPS)]
+    lights = [(daylight, _DAYLIGHT), *(((1 - daylight) * share, lamp) for share, lamp in _LAMPS)]
     total = _ANY_SHARE * _ANY.density(casts)
     for name, preset in PRESETS.items():
         use = 1 / len(PRESETS)

@@ -1,7 +1,4 @@
-"""What a file says about how its picture was taken, and the lights that it can speak of.
-
-Lights are (warmth, tint) in the reference camera's log-chroma.
-"""
+"""What a file says about how its picture was taken."""
 
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -19,7 +16,7 @@ _FLASH_CHANCE = 0.7  # a flash has the color of daylight, but lamps may light th
 
 @dataclass(frozen=True, eq=False)
 class Spot:
-    """A normal distribution of warmth and tint."""
+    """A normal distribution of (warmth, tint) in the reference camera's log-chroma."""
 
     middle: tuple[float, float] | Array
     spread: tuple[float, float] | Array
@@ -29,17 +26,6 @@ class Spot:
         offsets = (points - self.middle) / self.spread
         density: Array = np.exp(-np.vecdot(offsets, offsets) / 2) / np.prod(self.spread)
         return density
-
-
-DAYLIGHT = Spot((0.13, 0.0), (0.1, 0.04))  # as in the labeled sets
-# 5500, 6500, 7500, 3800 and 2850 K.
-PRESETS = {
-    "sun": (0.136, 0.0),
-    "cloudy": (0.0, 0.0),
-    "shade": (-0.095, 0.0),
-    "fluorescent": (0.59, 0.056),
-    "tungsten": (0.92, -0.037),
-}
 
 
 class BalanceMode(Enum):
@@ -57,7 +43,7 @@ class Circumstances:
     light_value: float | None = None  # the exposure value at ISO 100
     has_flash: bool = False
     balance: BalanceMode = BalanceMode.UNKNOWN
-    preset: str | None = None  # of a manual balance, as a key of `PRESETS`
+    preset: str | None = None  # of a manual balance, as a key of `cast_prior.PRESETS`
     as_shot: Array | None = None  # a RAW's balance, as a light in its RGB
     is_wrong: bool = False  # the user says that it has a cast
 
