@@ -21,11 +21,11 @@ _THOUSANDTHS = [
 _VIVID = np.array(_THOUSANDTHS) / 1000
 _SENSOR = Processing.from_primaries(SRGB_TO_XYZ, has_matrix=True, has_curve=False)
 _DULL = _SENSOR.sensor_colors(_VIVID)
-_CLIPS = [(0.35, 0.35, 0.35), (0.15, 0.15, 0.15), (0.1, 0.6, 1), (1, 0.6, 0.08)]
+_CLIPS = np.array([(1, 1, 1), (0.35,) * 3, (0.15,) * 3, (0.1, 0.6, 1), (1, 0.6, 0.08)])
 # (looks, 24, 3): as a JPEG and a sensor show them, overexposed, and with red lost under water.
 LOOKS = np.array(
     [
-        *(np.minimum(colors, top) for top in (1, *_CLIPS) for colors in (_VIVID, _DULL)),
+        *(np.minimum(colors, top) for top in _CLIPS for colors in (_VIVID, _DULL)),
         np.maximum(_VIVID, (0.45, 0, 0)),
     ]
 )

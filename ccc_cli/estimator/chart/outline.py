@@ -23,7 +23,7 @@ def outline_of(tones: Array, grid: Array) -> Array:
         page = places[(beyond > 1.3) & (beyond < _PAGE)]
         if len(page) >= _LEAST_ON_PAGE:
             # Its dark patches do not stand out, and may be a row further than the others.
-            covered += [page + np.array([0, more]) for more in (-0.8, 0.8)]
+            covered += [page + np.array([0, more]) for more in (-1, 1)]
     points = np.vstack(covered)
     (left, top), (right, bottom) = points.min(axis=0) - _MARGIN, points.max(axis=0) + _MARGIN
     return project(grid, np.array([(left, top), (right, top), (right, bottom), (left, bottom)]))
@@ -31,14 +31,14 @@ def outline_of(tones: Array, grid: Array) -> Array:
 
 def _other_patches(tones: Array, grid: Array) -> Array:
     """The places of light squares in line with the chart, on a ground as dark as its own."""
-    around = project(grid, _SURROUNDINGS).clip(0, tones.shape[:0:-1]).astype(int)
+    around = project(grid, np.vstack([PLACES, _SURROUNDINGS])).clip(0, tones.shape[:0:-1]).astype(int)
     (left, top), (right, bottom) = around.min(axis=0), around.max(axis=0)
     spots = find_spots(tones[:, top:bottom, left:right])
     places = project(np.linalg.inv(grid), spots.centers + np.array([left, top]))
     share = spots.sizes / np.sqrt(steps(grid, PLACES.mean(axis=0)).prod())
     places = places[(np.abs(places[:, 0] - (COLUMNS - 1) / 2) < 4) & (share > 0.4) & (share < 1.3)]
     if not len(places):
-        return places
+        return np.empty((0, 2))
     ground = np.median(sample(tones, project(grid, _GAPS)).sum(axis=0))
     cells = read_cells(tones, grid, places)
     rise = cells.colors.sum(axis=1) - ground
