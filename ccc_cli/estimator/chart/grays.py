@@ -13,7 +13,7 @@ from .matching import Match
 _MIDDLE = square(np.linspace(-0.22, 0.22, 15))
 _LEAST_VALID = 0.9  # what is left of a patch that clips in part is too dark in that channel
 _LEAST_STEP = 1.08  # in brightness from gray to gray; the chart's own is 1.5 or more
-_AGREEMENT = 3.0  # degrees between two grays
+_AGREEMENT = 4.0  # degrees between two grays
 _PLAUSIBLE, _PLAUSIBLE_ALONE = 15.0, 7.0  # degrees from what the colored patches suggest
 
 

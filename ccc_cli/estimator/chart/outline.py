@@ -8,7 +8,7 @@ from .grids import project, steps
 from .layouts import COLUMNS, PLACES, ROWS
 from .spots import find_spots
 
-_MARGIN = np.array([1.6, 1.3])  # from the outer patches' centers to the edge of a Passport's case
+_MARGIN = np.array([1.7, 1.5])  # from the outer patches' centers to the edge of a Passport's case
 _PAGE = 8  # rows, as far as a second page's patches lie
 _LEAST_ON_PAGE = 6
 _SURROUNDINGS = np.array([(x, y) for x in (-2, COLUMNS + 1) for y in (-_PAGE, ROWS + _PAGE)])
@@ -31,7 +31,9 @@ def outline_of(tones: Array, grid: Array) -> Array:
 
 def _other_patches(tones: Array, grid: Array) -> Array:
     """The places of light squares in line with the chart, on a ground as dark as its own."""
-    around = project(grid, np.vstack([PLACES, _SURROUNDINGS])).clip(0, tones.shape[:0:-1]).astype(int)
+    around = (
+        project(grid, np.vstack([PLACES, _SURROUNDINGS])).clip(0, tones.shape[:0:-1]).astype(int)
+    )
     (left, top), (right, bottom) = around.min(axis=0), around.max(axis=0)
     spots = find_spots(tones[:, top:bottom, left:right])
     places = project(np.linalg.inv(grid), spots.centers + np.array([left, top]))
