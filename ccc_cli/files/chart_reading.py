@@ -5,7 +5,7 @@ import numpy as np
 from ..estimator.chart import Chart, find_chart
 from .photo import SmallPhoto, Source
 
-_SIDE = 1200
+_SIDE, _NEAR_SIDE = 1200, range(1000, 1300)
 _LEAST_SPAN = 24  # with less, the grays are blurred
 
 
@@ -16,8 +16,13 @@ def read_chart(source: Source) -> Chart | None:
     has_more = max(photo.valid.shape) < min(_SIDE, max(photo.full_shape))
     if not has_more or (chart and _span(chart, photo) >= _LEAST_SPAN):
         return chart
-    larger = source.photo_at(_SIDE)
+    larger = source.photo_at(_larger_side(max(photo.full_shape)))
     return find_chart(larger.pixels, larger.valid, processing, only_small=True) or chart
+
+
+def _larger_side(full: int) -> int:
+    """A half, a quarter or an eighth is several times quicker to read than a size between."""
+    return next((full // by for by in (2, 4, 8) if full // by in _NEAR_SIDE), _SIDE)
 
 
 def _span(chart: Chart, photo: SmallPhoto) -> float:
