@@ -25,6 +25,7 @@ class SeriesOptions:
     mode: str  # "shoot", "runs" or "smooth"
     gap: float  # minutes without a shot that end a run
     window: int  # frames
+    keeps_drift: bool = True  # whether a finished scene's slow change of color is its look
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +61,7 @@ def settle_runs(frames: Sequence[Member], options: SeriesOptions) -> list[Settle
         lights = rgb_to_uv([common.enter(f.estimate.illuminant, f.origin) for f in members])
         confidences = np.array([frame.estimate.confidence for frame in members])
         if options.mode == "smooth":
-            lights = _smoothed(members, common, lights, confidences, options.window)
+            lights = _smoothed(members, common, lights, confidences, options)
             runs = [range(len(members))]
         else:
             runs = _pool_runs(lights, confidences, options)
@@ -115,15 +116,24 @@ def _positive(light: Array) -> Array:
 
 
 def _smoothed(
-    members: Sequence[Member], common: _CommonRgb, lights: Array, confidences: Array, window: int
+    members: Sequence[Member],
+    common: _CommonRgb,
+    lights: Array,
+    confidences: Array,
+    options: SeriesOptions,
 ) -> Array:
     variances = confidence_to_variance(confidences)
     glimpses = [member.glimpse for member in members if member.glimpse is not None]
     if len(glimpses) < len(members):
-        return series.smooth(lights, variances, window)
+        return series.smooth(lights, variances, options.window)
     is_finished = all(member.origin.processing for member in members)
     return flicker.steady_lights(
-        glimpses, common.processing, lights, variances, window, keeps_drift=is_finished
+        glimpses,
+        common.processing,
+        lights,
+        variances,
+        options.window,
+        is_finished and options.keeps_drift,
     )
 
 

@@ -44,17 +44,17 @@ def run_in_order(
         return
     jobs = min(jobs, len(items))
     threads = max(1, usable_cores() // jobs)
-    idle: list[_Worker] = []
-    busy: dict[Any, tuple[_Worker, int]] = {}
+    idle: list[Worker] = []
+    busy: dict[Any, tuple[Worker, int]] = {}
     done: dict[int, Result | Failure] = {}
     started = 0
     try:
-        idle.extend(_Worker(threads) for _ in range(jobs))  # all start up side by side
+        idle.extend(Worker(threads) for _ in range(jobs))  # all start up side by side
         for wanted in range(len(items)):
             while True:
                 horizon = min(len(items), wanted + _LEAD_PER_WORKER * jobs)
                 while len(busy) < jobs and started < horizon:
-                    worker = idle.pop() if idle else _Worker(threads)
+                    worker = idle.pop() if idle else Worker(threads)
                     busy[worker.pipe] = worker, started
                     worker.give(function, items[started])
                     started += 1
@@ -70,7 +70,7 @@ def run_in_order(
                     del busy[pipe]
             yield done.pop(wanted)
     finally:
-        _stop([*idle, *(worker for worker, _ in busy.values())])
+        stop_workers([*idle, *(worker for worker, _ in busy.values())])
 
 
 def attempt(function: Callable[[Item], Result], item: Item) -> Result | Failure:
@@ -99,7 +99,7 @@ def _quiet_libraries() -> Iterator[None]:
         os.close(saved)
 
 
-class _Worker:
+class Worker:
     def __init__(self, threads: int) -> None:
         # A forked process can hang in OpenMP.
         context = multiprocessing.get_context("spawn")
@@ -120,7 +120,7 @@ class _Worker:
             self.pipe.send(item)
 
     def obituary(self) -> Failure:
-        _stop([self])
+        stop_workers([self])
         if self.process.exitcode == -9:
             return Failure("its worker was killed, perhaps for lack of memory; try a lower -j")
         return Failure(f"its worker crashed (exit code {self.process.exitcode})")
@@ -142,7 +142,7 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _stop(workers: list[_Worker]) -> None:
+def stop_workers(workers: list[Worker]) -> None:
     for worker in workers:
         worker.process.terminate()
     for worker in workers:

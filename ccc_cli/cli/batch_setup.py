@@ -140,7 +140,10 @@ class BatchOptions:
         lights = self._given_lights(settings, dry_run)
         if self.series:
             lights = replace(
-                lights, survey=SeriesSurvey(SeriesOptions(self.series, self.gap, self.window))
+                lights,
+                survey=SeriesSurvey(
+                    SeriesOptions(self.series, self.gap, self.window, not self.neutralize)
+                ),
             )
         if self.chart and not self.reference:
             lights = replace(lights, survey=ChartSurvey(self.gap))

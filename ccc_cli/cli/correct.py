@@ -160,7 +160,7 @@ def correct(
     if review:
         from .review_run import review_batch
 
-        return review_batch(batch, records, given.model) or status
+        return review_batch(batch, records, given.all_paths, given.model) or status
     return status
 
 

@@ -6,8 +6,6 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-import click
-
 from ..batch.batch import Batch
 from ..batch.record import Record
 from ..review.launch import open_in_browser
@@ -19,14 +17,11 @@ from .messages import emit, say
 _FAILED, _INTERRUPTED = 1, 130
 
 
-def review_batch(batch: Batch, records: list[Record], model: Path | None) -> int:
+def review_batch(batch: Batch, records: list[Record], paths: list[Path], model: Path | None) -> int:
     """The exit status is 0 unless an edit was left unapplied."""
     if all(record.illuminant is None for record in records):
         say("there is no picture to review")
         return 0
-    given = click.get_current_context().params
-    # A list of paths has been read by now, perhaps from a pipe.
-    paths = [Path(record.file) for record in records] if given["files_from"] else given["paths"]
     review, status = LiveReview(batch, records, review_commands(paths, model), say), _FAILED
     if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) is signal.SIG_DFL:
         signal.signal(signal.SIGHUP, lambda number, _: sys.exit(128 + number))  # unwinds, to save

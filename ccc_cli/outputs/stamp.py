@@ -47,6 +47,7 @@ class Stamp:
     picture: str | None = None  # the source's fingerprint without its tags
     light_from: str | None = None
     chart: list[list[float]] | None = None
+    chart_outline: list[list[float]] | None = None
     given: str | None = None  # a digest of the light that the command gave for the batch
     fix: str | None = None  # how the light was set, if by hand
     unfixed: tuple[float, ...] | None = None  # the light before that
@@ -95,7 +96,7 @@ def find_stamp(data: bytes, offset: int = 0) -> FoundStamp | None:
 
 def _parse(values: Any) -> Stamp:
     """Keys that a later release adds are passed over."""
-    light, unfixed, chart = _light(values["light"]), values.get("unfixed"), values.get("chart")
+    light, unfixed = _light(values["light"]), values.get("unfixed")
     stored = values["facts"]
     facts = Facts(*(stored[each.name] for each in fields(Facts))) if stored else None
     source, options, balance = values["source"], dict(values["options"]), values["balance"]
@@ -104,7 +105,8 @@ def _parse(values: Any) -> Stamp:
         Stamp(source, options, balance, light, confidence, values["mixed_light"], facts),
         picture=_text(values.get("picture")),
         light_from=_text(values.get("light_from")),
-        chart=[[float(x), float(y)] for x, y in chart] if chart else None,
+        chart=_points(values.get("chart")),
+        chart_outline=_points(values.get("chart_outline")),
         given=_text(values.get("given")),
         fix=_text(values.get("fix")),
         unfixed=_light(unfixed) if unfixed else None,
@@ -113,6 +115,10 @@ def _parse(values: Any) -> Stamp:
 
 def _text(value: object) -> str | None:
     return value if isinstance(value, str) else None
+
+
+def _points(values: Any) -> list[list[float]] | None:
+    return [[float(x), float(y)] for x, y in values] if values else None
 
 
 def _light(values: Any) -> tuple[float, ...]:

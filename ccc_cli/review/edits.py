@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from ..base.arrays import Array
-from ..batch.fixes import DROPPED, Drop, Fix
+from ..batch.fixes import Drop, Fix
 from ..batch.record import Record
 from ..color.chroma import angular_error
 from ..estimator.model import Finding
 from ..files.tables.delimited import checked_light, csv_line
+from ..files.tables.saved_records import DROPPED
 
 _SAME_LIGHT = 0.002  # degrees; over what a batch ignores, and under what the page does
 _COLUMNS = ("file", "camera", "r", "g", "b", "confidence", "review")

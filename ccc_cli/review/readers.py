@@ -8,7 +8,7 @@ from typing import TypeVar
 from ..base.errors import CccError
 from ..batch.resources import usable_cores
 from ..batch.settings import Settings
-from ..batch.workers import Failure, _stop, _Worker
+from ..batch.workers import Failure, Worker, stop_workers
 
 Answer = TypeVar("Answer")
 
@@ -19,7 +19,7 @@ class Readers:
     def __init__(self, settings: Settings, lanes: int) -> None:
         self._work = partial(_call, settings)
         self._turns = threading.Semaphore(lanes + 1)
-        self._all: list[_Worker] = []
+        self._all: list[Worker] = []
         self._idle = [self._start() for _ in range(lanes)]  # they load while the browser does
 
     def ask(self, question: Callable[[Settings], Answer]) -> Answer:
@@ -40,10 +40,10 @@ class Readers:
         return answer
 
     def close(self) -> None:
-        _stop(self._all)
+        stop_workers(self._all)
 
-    def _start(self) -> _Worker:
-        self._all.append(worker := _Worker(usable_cores()))
+    def _start(self) -> Worker:
+        self._all.append(worker := Worker(usable_cores()))
         return worker
 
 

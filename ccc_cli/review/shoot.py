@@ -6,17 +6,11 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from ..base.arrays import Array
 from ..batch.record import Record
 from ..color.temperature import MIRED_RANGE, ROBERTSON_LINES
 from ..estimator.confidence import WEAK
 from ..previews import gray_grid
 from .command import IS_WINDOWS, Commands, shell_line
-
-# A chart's corners, in units of the distances between the centers of its corner patches.
-_CHART_CORNERS = np.array([(0, 0), (6, 0), (6, 4), (0, 4)]) / (5, 3) - (0.5 / 5, 0.5 / 3)
 
 
 def split_records(records: Sequence[Record]) -> tuple[list[Record], list[Record]]:
@@ -75,8 +69,7 @@ def _common_folder(folders: Sequence[str]) -> str:
 
 def _photo(record: Record, folder: str) -> dict[str, Any]:
     light = [] if record.illuminant is None else record.illuminant.tolist()
-    # A stamp does not say that its picture was left alone, but its light does.
-    is_left_alone = not record.fix and (record.is_left_alone or len(set(light)) == 1)
+    is_left_alone = record.is_left_alone and not record.fix
     return {
         "file": os.path.abspath(record.file),
         "name": os.path.basename(record.file),
@@ -94,18 +87,7 @@ def _photo(record: Record, folder: str) -> dict[str, Any]:
         "isLeftAlone": is_left_alone,
         "hasTwoLights": bool(record.mixed_light),
         "isMapped": record.is_mapped,
-        "chart": _chart_outline(record),
+        "chart": record.chart_outline,
         "taken": record.taken,
         "ownKelvin": record.own_kelvin,
     }
-
-
-def _chart_outline(record: Record) -> Array | None:
-    known: Array | None = getattr(record, "chart_outline", None)
-    if known is not None or record.chart is None:
-        return known
-    first, second, third, fourth = record.chart
-    across, down = _CHART_CORNERS.T[..., None]
-    top, bottom = first + across * (second - first), fourth + across * (third - fourth)
-    outline: Array = top + down * (bottom - top)
-    return outline

@@ -2,22 +2,13 @@
 
 import os
 import shutil
-from dataclasses import replace
 
 import numpy as np
 import pytest
 from selenium.webdriver import ActionChains, Keys
 
-from ccc_cli.batch.job import Measure
-from ccc_cli.batch.process import process
-from ccc_cli.batch.settings import Settings
-from ccc_cli.batch.task import Task
 from ccc_cli.color.camera import CameraColor
-from ccc_cli.files.models.model_file import load_model
-from ccc_cli.files.photo import ReadOptions
-from ccc_cli.previews.preview import preview_side
-from ccc_cli.review.command import Commands, shell_line
-from ccc_cli.review.write import write_review_page
+from ccc_cli.review.command import shell_line
 from tests.review import charts
 from tests.support import (
     DAYLIGHT,
@@ -32,6 +23,7 @@ from tests.support import (
     tiff,
 )
 from tools import synthetic_camera as camera
+from tools.chart_drawing import draw_chart, set_into
 
 OTHER_DAYLIGHT = np.array([[0.9, -0.3, -0.1], [-0.6, 1.4, 0.25], [-0.08, 0.1, 0.85]]).round(5)
 OTHER_TUNGSTEN = OTHER_DAYLIGHT + np.array([[0.1, -0.08, 0.02], [0.05, -0.05, 0], [0, 0.02, 0.1]])
@@ -234,20 +226,19 @@ def test_it_says_that_a_mapped_picture_gets_one_light(page):
 
 
 def test_a_chart_is_outlined_around_its_patches(browser, tmp_path):
-    settings = Settings(load_model(None), "", ReadOptions(), preview_side=preview_side(1))
-    photo = dng(tmp_path / "a.dng", charts.chart())
-    record = process(settings, Task(Measure(photo), ""))
-    centers = np.array([(0.25, 0.35), (0.75, 0.35), (0.75, 0.65), (0.25, 0.65)])
-    page, commands = tmp_path / "page.html", Commands([], tmp_path / "mine.npz")
-    write_review_page(page, [replace(record, chart=centers)], commands, is_series=False)
+    drawn = set_into(lit((1, 1, 1), shape=(300, 450)), draw_chart(), 30)
+    photo, page = dng(tmp_path / "a.dng", drawn.pixels), tmp_path / "page.html"
+    for _ in range(2):  # the second time, from the output's stamp
+        quickly("correct", photo, "-o", tmp_path / "out", "--chart", "--report", page)
     browser.open(page)
     browser.press(Keys.ENTER)
     picture, outline = (
         browser.find("#after").rect,
         browser.run("return byId('chart').lastChild.getBoundingClientRect()"),
     )
-    assert (outline["x"] - picture["x"]) / picture["width"] == pytest.approx(0.2, abs=0.01)
-    assert outline["height"] / picture["height"] == pytest.approx(0.4, abs=0.01)
+    middle = (outline["x"] + outline["width"] / 2 - picture["x"]) / picture["width"]
+    assert middle == pytest.approx(0.5, abs=0.01)
+    assert 4 * 30 / 300 <= outline["height"] / picture["height"] < 6.5 * 30 / 300
 
 
 def test_it_fits_a_phone(page):
