@@ -31,13 +31,13 @@ def inherited_exif(
     block: bytes, metadata: Metadata, kept: Inherited, renewed: Callable[[bytes], bytes]
 ) -> bytes:
     """The block, saying what `kept` says. `renewed` takes the old thumbnail to the new one."""
-    if (editor := ExifEditor(block)).is_sound:
+    if len(block) < 4 * EXIF.room and (editor := ExifEditor(block)).is_sound:
         changes = _changes(editor, metadata, kept)
         for thumbnail in dict.fromkeys((renewed(editor.thumbnail), b"")):
             if len(edited := ExifEditor(block).edited(changes, thumbnail)) <= EXIF.room:
                 return edited
-        if MAKER_NOTE in first_directory(block).child(EXIF_POINTER).entries:
-            kept.notes.append("its maker note is too long for a JPEG, and is left out")
+    if MAKER_NOTE in first_directory(block).child(EXIF_POINTER).entries:
+        kept.notes.append("its maker note is too long for a JPEG, and is left out")
     tags = kept.all_tags
     while len(block := exif_block(tags)) > EXIF.room:
         longest = max(tags, key=lambda name: len(exif_block({name: tags[name]})))

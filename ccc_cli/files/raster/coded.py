@@ -120,6 +120,7 @@ class Jpeg:
                 break
             restarts = restarts + 1 if before.marker in RESTARTS else 0
             is_run = before.marker == START_OF_SCAN or before.marker in RESTARTS
+            self.has_spare_data |= not is_run and after.start - before.end > _SPARE_BYTES
             if not is_run or (index % step and after.marker in RESTARTS):
                 continue
             end = before.end + len(self.data[before.end : after.start].rstrip(b"\xff"))

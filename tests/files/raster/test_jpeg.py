@@ -141,7 +141,7 @@ def test_bands_join_into_what_one_encoder_call_gives(tmp_path, shape, quality):
 def test_data_that_is_lost_midway_is_noticed_at_any_scale(tmp_path, options):
     noisy = picture((160, 240)) // 2 + np.random.default_rng(0).integers(0, 40, (160, 240, 3), "u1")
     data = encoded(noisy, **options)
-    for at in range(1000, len(data) - 1000, 997):
+    for at in range(1000, len(data) * 3 // 5, 499):  # a last refinement can hide its loss
         try:
             said = read_jpeg(saved(tmp_path / "a.jpg", data[:at] + data[at + 600 :]), 30).notes
         except CccError as error:
