@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+import imagecodecs
 import numpy as np
-import simplejpeg
 from scipy import ndimage
 
 from ccc_cli.base.arrays import Array
@@ -42,7 +42,7 @@ def _background(photos: Sequence[Path], random: np.random.Generator) -> Array:
     """Small photos side by side: far busier than one photo is."""
     tiles = []
     for index in random.integers(len(photos), size=30):
-        tile = simplejpeg.decode_jpeg(photos[index].read_bytes())[:160, :200]
+        tile = imagecodecs.jpeg8_decode(photos[index].read_bytes())[:160, :200]
         missing = ((0, 160 - tile.shape[0]), (0, 200 - tile.shape[1]), (0, 0))
         tiles.append(np.pad(tile, missing, mode="reflect"))
     pixels: Array = _TO_LINEAR[np.reshape(tiles, (5, 6, 160, 200, 3)).swapaxes(1, 2)]
@@ -95,7 +95,7 @@ def _shot(
         pixels *= random.uniform(0.02, 0.08)
         pixels += 0.03 * np.sqrt(pixels + 0.003) * random.standard_normal(pixels.shape, np.float32)
     stored = np.rint(255 * SRGB_CURVE.encode(pixels.clip(0, 1))).astype(np.uint8)
-    jpeg = simplejpeg.encode_jpeg(stored, int(random.integers(70, 95)), colorsubsampling="420")
+    jpeg = bytes(imagecodecs.jpeg8_encode(stored, int(random.integers(70, 95)), subsampling="420"))
     return jpeg, placed.corners / SHAPE[::-1]
 
 

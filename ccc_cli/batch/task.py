@@ -29,7 +29,7 @@ class Task:
     def given_key(self) -> str | None:
         """Tells one given light from another. A row that nobody reviewed gives nothing new."""
         given = self.given.estimate.illuminant if isinstance(self.given, Reference) else self.given
-        is_untouched = isinstance(given, SavedEstimate) and given.review == ""
+        is_untouched = isinstance(given, SavedEstimate) and given.is_untouched
         return None if given is None or is_untouched else digest(given)
 
     @property

@@ -6,7 +6,6 @@ from typing import Any
 import click
 
 from . import options
-from .messages import say
 from .options import PATH, Command, section
 
 
@@ -18,7 +17,11 @@ from .options import PATH, Command, section
         "-o", "--output", type=PATH, required=True, metavar="MODEL.npz", help="The file to write."
     ),
     click.option(
-        "--from", "base", type=PATH, metavar="MODEL", help="Adapt this model, or `bundled`."
+        "--from",
+        "base",
+        type=PATH,
+        metavar="MODEL",
+        help="Teach this model, or `bundled`. With the same -o, teaching adds up.",
     ),
     *options.training,
 )
@@ -30,38 +33,22 @@ def train(output: Path, base: Path | None, recipe: str, seed: int, size: int, **
     \b
     Examples:
       ccc train my-set -o mine.npz
-      ccc train cards.csv --from bundled -o mine.npz
+      ccc train chart-shots --labels chart --from bundled -o mine.npz
+      ccc train review.csv --from mine.npz -o mine.npz
       ccc train raws --labels as-shot --from bundled -o mine.npz
     """
-    from ..base.errors import FileError
-    from ..experiments.trials import adapt_if_better
-    from ..files.models.model_file import load_model, model_path
-    from ..outputs.models import save_model
-    from ..training import recipes as training
-    from .labeled_run import LabeledRun, warn_of_overlap
+    from ..training.recipes import Recipe
+    from .labeled_run import LabeledRun
+    from .training_run import teach_model, train_model
 
     if output.exists() and output.suffix.lower() != ".npz":
         raise click.UsageError(f"{output} exists, and only a .npz file is replaced.")
     if base and recipe != "tuned":
         raise click.UsageError("--from adapts with the tuned recipe only.")
     options.check_size(recipe)
-    run, plan = LabeledRun(**values), training.Recipe(recipe, seed, size)
-    start = load_model(base) if base else None
-    if start and start.provenance.recipe != "tuned":
-        raise FileError(model_path(base), "only a model of the tuned recipe can be adapted")
-    shots = run.load(plan.reads, [output], base and model_path(base))
-    if start:
-        warn_of_overlap(start, shots)
-        outcome = adapt_if_better(start, shots, seed, run.crew)
-        model = outcome.model
-        verdict = "adapted" if outcome.helps else "no gain, so the model is kept as it was"
-        say(
-            f"mean error {outcome.before:.2f}° before adapting and {outcome.after:.2f}° after, "
-            f"by cross-validation: {verdict}"
-        )
+    run, plan = LabeledRun(**values), Recipe(recipe, seed, size)
+    if base:
+        teach_model(run, plan, base, output)
     else:
-        say(f"training {recipe} on {len(shots)} pictures")
-        model = training.train([shot.example for shot in shots], plan, run.crew.run)
-    save_model(model, output)
-    say(f"wrote {output}")
+        train_model(run, plan, output)
     return run.status

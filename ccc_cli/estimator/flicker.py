@@ -81,12 +81,12 @@ def steady_lights(
 
 def _scenes(glimpses: Sequence[Array], processing: Processing | None) -> list[list[_Sighting]]:
     """The stretches of frames that show one scene, without those in which it is hidden."""
-    from .flicker_match import Look, change_between  # SciPy is slow to load
+    from .flicker_match import Comparable, change_between  # SciPy is slow to load
 
-    recent: deque[tuple[Look, _Sighting, int]] = deque(maxlen=_MOST_HIDDEN + 1)
+    recent: deque[tuple[Comparable, _Sighting, int]] = deque(maxlen=_MOST_HIDDEN + 1)
     scenes: list[list[_Sighting]] = []
     for frame, roots in enumerate(glimpses):
-        look = Look(roots, processing)
+        look = Comparable(roots, processing)
         found: defaultdict[int, list[_Sighting]] = defaultdict(list)
         for earlier, last, number in reversed(recent):
             if change := change_between(earlier, look):

@@ -32,7 +32,7 @@ class Change:
     is_clear: bool  # whether little of the scene was hidden
 
 
-class Look:
+class Comparable:
     """A glimpse (rows, columns, 3), made ready for comparing."""
 
     def __init__(self, glimpse: Array, processing: Processing | None) -> None:
@@ -48,7 +48,7 @@ class Look:
         self.spectrum = np.fft.rfft2(self.detail * window)
 
 
-def change_between(first: Look, second: Look) -> Change | None:
+def change_between(first: Comparable, second: Comparable) -> Change | None:
     """None if they do not show the same scene."""
     best = (_shared(first.planes, second.planes), first.planes, second.planes)
     for shift in _likely_shifts(first, second):
@@ -67,7 +67,7 @@ def change_between(first: Look, second: Look) -> Change | None:
     return Change(color, brightness, variance, is_clear=shared > _MOSTLY_SHARED)
 
 
-def _likely_shifts(first: Look, second: Look) -> list[Array]:
+def _likely_shifts(first: Comparable, second: Comparable) -> list[Array]:
     """By phase correlation, and none: the peak may belong to something that passes by."""
     shape = first.detail.shape
     cross = second.spectrum * first.spectrum.conj()
@@ -94,7 +94,7 @@ def _sampled(plane: Array, places: Array) -> Array:
     return samples
 
 
-def _aligned(first: Look, second: Look, shift: Array) -> tuple[Array, Array]:
+def _aligned(first: Comparable, second: Comparable, shift: Array) -> tuple[Array, Array]:
     """The planes of both, after a robust Lucas-Kanade fit of an affine motion.
 
     Each moves half the way, so that interpolation blurs them alike.
@@ -141,7 +141,7 @@ def _shared(before: Array, after: Array) -> float:
     )
 
 
-def _visibility(colors: Array, look: Look) -> Array:
+def _visibility(colors: Array, look: Comparable) -> Array:
     """How a* and b* of colors (cells, 3) move with log-chroma: (cells, 2, 2), about in ΔE."""
     nudge = 0.01
     nudged = colors * np.exp(-nudge * np.array([[0, 0, 0], [1, 0, 0], [0, 0, 1]]))[:, None]
@@ -155,7 +155,7 @@ def _visibility(colors: Array, look: Look) -> Array:
 
 
 def _common_change(
-    before: Array, after: Array, usable: Mask, shared: float, look: Look
+    before: Array, after: Array, usable: Mask, shared: float, look: Comparable
 ) -> tuple[Array, float, float]:
     """The change that the most cells agree on, fitted so that the least of it stays visible.
 

@@ -14,6 +14,7 @@ from .camera_knowledge import share_of_camera, towards_daylight
 from .circumstances import BalanceMode, Circumstances
 from .confidence import richness, variance_to_confidence
 from .developed import developed_light, developed_views
+from .lessons import Lessons
 from .opinions import with_matrix, without_matrix
 from .provenance import Provenance
 from .scorer import Scorer
@@ -47,6 +48,7 @@ class Model:
     provenance: Provenance = field(default_factory=Provenance)
     developed: Scorer | None = None  # for pictures that a camera balanced and gave a tone curve
     reads_tags: bool = True  # False for one stored before 1.2, which keeps that release's rules
+    lessons: Lessons = field(default_factory=Lessons)
 
     def __repr__(self) -> str:
         recipe, made_for = self.provenance.recipe, self.provenance.made_for or "any camera"
@@ -93,6 +95,9 @@ class Model:
             uv_to_rgb(found.light),
             variance_to_confidence(found.variance) * evidence,
         )
+        if (taste := self.lessons.taste) is not None and not (known and known.is_wrong):
+            wanted = uv_to_rgb(rgb_to_uv(processing.sensor_light(light)) + taste)
+            return Finding(processing.file_light(wanted), confidence)
         if found.light.any() or (known and known.is_wrong):
             return Finding(light, confidence)
         return Finding(light, confidence, (LEFT_ALONE,), light_from="camera")

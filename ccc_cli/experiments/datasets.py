@@ -178,12 +178,12 @@ def _with_chart(label: Label, source: Source) -> Label | Unlabeled:
     return replace(label, illuminant=chart.light, mask=(*label.mask, chart.outline.clip(-1, 2)))
 
 
-def _scene(photo: SmallPhoto, label: Label) -> Array:
+def without_answer(photo: SmallPhoto, label: Label) -> SmallPhoto:
     """The picture without its chart or card, which would give the answer away."""
     hidden = polygons_cover(photo.valid.shape, photo.full_shape, label.mask)
     if label.card:
         hidden |= label.card.covers(photo.valid.shape, _CARD_MARGIN)
-    return replace(photo, valid=photo.valid & ~hidden).masked
+    return replace(photo, valid=photo.valid & ~hidden)
 
 
 def _reduced(scene: Array, reading: Reading) -> Array:
@@ -191,7 +191,7 @@ def _reduced(scene: Array, reading: Reading) -> Array:
 
 
 def _read_again(label: Label, reading: Reading) -> Array:
-    return _reduced(_scene(open_labeled(label, reading.options), label), reading)
+    return _reduced(without_answer(open_labeled(label, reading.options), label).masked, reading)
 
 
 def _true_light(photo: SmallPhoto, label: Label) -> Array:
@@ -212,7 +212,7 @@ def _load(reading: Reading, row: tuple[str, Label]) -> LabeledPhoto | Unlabeled:
     label, photo = _with_chart(given, source) if given.from_chart else given, source.photo
     if isinstance(label, Unlabeled):
         return label
-    scene = _scene(photo, label)
+    scene = without_answer(photo, label).masked
     picture = _reduced(scene, reading)
     check_usable(picture[..., 1])
     sensor = photo.origin.sensor

@@ -16,7 +16,7 @@ def read_chart(source: Source) -> Chart | None:
     has_more = max(photo.valid.shape) < min(_SIDE, max(photo.full_shape))
     if not has_more or (chart and _span(chart, photo) >= _LEAST_SPAN):
         return chart
-    larger = source.photo_at(_larger_side(max(photo.full_shape)))
+    larger = source.photo_at(_larger_side(max(photo.full_shape)), rough=True)
     return find_chart(larger.pixels, larger.valid, processing, only_small=True) or chart
 
 

@@ -68,8 +68,11 @@ class Source(Protocol):
 
     photo: SmallPhoto
 
-    def photo_at(self, side: int) -> SmallPhoto:
-        """The same view as `photo`, with a longer side of at most `side`. Call it first."""
+    def photo_at(self, side: int, rough: bool = False) -> SmallPhoto:
+        """The same view as `photo`, with a longer side of at most `side`. Call it first.
+
+        A `rough` one may pick pixels where it would average them, which is far quicker.
+        """
 
     def render(self, illuminant: Array, exposure: float, options: RenderOptions) -> Rendering:
         """Divide by the illuminant and multiply by `exposure`, a linear factor."""

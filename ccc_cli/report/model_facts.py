@@ -18,6 +18,7 @@ def model_facts(model: Model, path: Path) -> dict[str, Any]:
         "adapted": provenance.adapted,
         "made_for": provenance.made_for,
         "images": len(provenance.prints),
+        "taste_images": len(model.lessons),
         "datasets": [{"name": name, "images": count} for name, count in provenance.datasets],
         "cameras": [
             {"name": name or UNKNOWN_CAMERA, "images": count}

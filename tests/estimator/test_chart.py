@@ -2,9 +2,9 @@
 
 import csv
 
+import imagecodecs
 import numpy as np
 import pytest
-import simplejpeg
 
 from ccc_cli.color.curves import SRGB_CURVE
 from ccc_cli.color.processing import Processing
@@ -132,7 +132,11 @@ def test_its_light_makes_a_jpegs_grays_neutral(tmp_path, cast):
     scene, path = placed(draw_chart(), 30), tmp_path / "a.jpg"
     processing = Processing.from_primaries(SRGB_TO_XYZ, has_matrix=True, has_curve=True)
     shown = processing.file_colors(0.5 * scene.pixels @ processing.to_sensor.T * cast)
-    path.write_bytes(simplejpeg.encode_jpeg(quantized(SRGB_CURVE.encode(shown.clip(0, 1)), 8), 95))
+    path.write_bytes(
+        imagecodecs.jpeg8_encode(
+            quantized(SRGB_CURVE.encode(shown.clip(0, 1)), 8), 95, subsampling="444"
+        )
+    )
     options = ("--illuminant", ",".join(map(str, read(path).light)), "-o", tmp_path / "out")
     quickly("correct", path, *options)
     after = open_picture(tmp_path / "out/a.jpg", ReadOptions()).photo.pixels

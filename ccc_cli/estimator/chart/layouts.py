@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...base.arrays import Array
 from ...color.processing import Processing
 from ...color.spaces import SRGB_TO_XYZ
 
@@ -21,7 +22,7 @@ _THOUSANDTHS = [
 _VIVID = np.array(_THOUSANDTHS) / 1000
 _SENSOR = Processing.from_primaries(SRGB_TO_XYZ, has_matrix=True, has_curve=False)
 _DULL = _SENSOR.sensor_colors(_VIVID)
-_CLIPS = np.array([(1, 1, 1), (0.35,) * 3, (0.15,) * 3, (0.1, 0.6, 1), (1, 0.6, 0.08)])
+_CLIPS: Array = np.array([(1, 1, 1), (0.35,) * 3, (0.15,) * 3, (0.1, 0.6, 1), (1, 0.6, 0.08)])
 # (looks, 24, 3): as a JPEG and a sensor show them, overexposed, and with red lost under water.
 LOOKS = np.array(
     [

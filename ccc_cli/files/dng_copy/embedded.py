@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from ...base.errors import CccError
+from ..metadata.xmp_limits import limit_passed
 from ..metadata.xmp_packet import CAMERA_RAW_NAMESPACE, Packet
 
 _AS_SHOT = "As Shot"
@@ -20,7 +21,8 @@ def xmp_for_copy(xmp: bytes, as_shot: Mapping[str, str]) -> bytes:
     try:
         settings = Packet(xmp, "crs", CAMERA_RAW_NAMESPACE)
     except ValueError as error:
-        raise CccError(f"its XMP is damaged ({error}), so use a sidecar for it") from error
+        fault = "over a limit" if limit_passed(xmp) else "damaged"
+        raise CccError(f"its XMP is {fault} ({error}), so use a sidecar for it") from error
     earlier = {name: settings.get(name) for name in ("WhiteBalance", *_OVERRIDES)}
     kept = settings.own_properties()
     if kept.get("Rebalanced") is None:  # a copy of a copy still has the camera's balance

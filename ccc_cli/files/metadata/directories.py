@@ -6,7 +6,10 @@ that has to be copied as it is. Importing it would also slow every JPEG.
 
 import io
 import struct
+from pathlib import Path
 from typing import BinaryIO, NamedTuple
+
+from ...base.errors import CccError
 
 BYTE, ASCII, SHORT, LONG, RATIONAL = 1, 2, 3, 4, 5
 UNDEFINED, SRATIONAL, DOUBLE, LONG8 = 7, 10, 12, 16
@@ -130,3 +133,15 @@ class Structure:
 def first_directory(block: bytes) -> Directory:
     """Of the small TIFF that JPEG, PNG and HEIC files embed."""
     return Structure(io.BytesIO(block.removeprefix(b"Exif\0\0"))).first()
+
+
+def refuse_loop(path: Path) -> None:
+    """tifffile follows a long one for ever."""
+    with open(path, "rb") as stream:
+        structure, seen = Structure(stream), set[int]()
+        offset = structure.first_offset
+        while offset and offset not in seen:
+            seen.add(offset)
+            offset = Directory(structure, offset).next_offset
+    if offset:
+        raise CccError("the file is damaged: its list of pages runs in a loop")

@@ -17,6 +17,7 @@ from ...core.channels import PAPER_CHANNELS
 from ...core.layout import Layout
 from ...core.pyramid import KERNEL
 from ...estimator.cues import CUE_CHANNELS
+from ...estimator.lessons import Lessons
 from ...estimator.model import Model
 from ...estimator.provenance import Provenance
 from ...estimator.scorer import READOUTS, Scorer
@@ -71,6 +72,8 @@ def write_model(model: Model, stream: BinaryIO) -> None:
     for name, scorer in scorers.items():
         for index, network in enumerate(scorer.networks):
             arrays |= {f"{name}_network{index}_{key}": layer for key, layer in network.items()}
+    if lessons := model.lessons:
+        arrays |= {"lesson_prints": lessons.prints, "lesson_shifts": lessons.shifts}
     np.savez_compressed(stream, **arrays)
 
 
@@ -151,6 +154,7 @@ def _build(arrays: Mapping[str, Array]) -> Model:
         developed=scorers.get("developed"),
         uses_matrices=_typed(header["uses_matrices"], bool),
         mappings=mappings,
+        lessons=_lessons(arrays) if "lesson_prints" in arrays else Lessons(),
         reads_tags=_typed(header.get("reads_tags", False), bool),
         provenance=Provenance(
             recipe=_typed(header["recipe"], str),
@@ -163,6 +167,12 @@ def _build(arrays: Mapping[str, Array]) -> Model:
             lights=lights,
         ),
     )
+
+
+def _lessons(arrays: Mapping[str, Array]) -> Lessons:
+    prints = arrays["lesson_prints"]
+    _require(prints.ndim == 1 and prints.dtype == np.uint64)
+    return Lessons(prints, _numbers(arrays["lesson_shifts"], len(prints), 2))
 
 
 def _scorer(name: str, fields: Mapping[str, Any], arrays: Mapping[str, Array]) -> Scorer:

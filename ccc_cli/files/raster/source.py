@@ -71,13 +71,13 @@ class RasterSource:
             )
         self.photo = SmallPhoto(pixels, valid, self._shape, self._origin(metadata, options))
 
-    def photo_at(self, side: int) -> SmallPhoto:
+    def photo_at(self, side: int, rough: bool = False) -> SmallPhoto:
         page, shape, jpeg = self._page, sampling.fit_within(self._shape, side), self._stored.jpeg
         if jpeg and max(shape) > max(page.shape[:2]):
             scale = jpeg.scale_for(side)
             decoded = jpeg.decode(scale) if scale > 1 else self._full_pixels
             page = turn_upright(decoded, self._stored.orientation)
-        pixels, valid = self._reduce(*self._sample(page, shape))
+        pixels, valid = self._reduce(*self._sample(page, shape, 1 if rough else _MOST_TAPS))
         return replace(self.photo, pixels=pixels, valid=valid)
 
     def render(self, illuminant: Array, exposure: float, options: RenderOptions) -> Rendering:
@@ -191,9 +191,11 @@ class RasterSource:
         _, linear = self._sample(page, sampling.fit_within(page.shape[:2], _PAGE_SIDE))
         return float(np.nan_to_num(linear[..., 1], posinf=0).std())
 
-    def _sample(self, page: Array, shape: sampling.Shape) -> tuple[Array, Array]:
+    def _sample(
+        self, page: Array, shape: sampling.Shape, most_taps: int = _MOST_TAPS
+    ) -> tuple[Array, Array]:
         """A few samples for each reduced pixel (taps, height, width, ...): stored, and linear."""
-        taps = sampling.taps_between(page.shape[:2], shape, _MOST_TAPS)
+        taps = sampling.taps_between(page.shape[:2], shape, most_taps)
         samples = sampling.sample_grid(page, shape, taps)
         is_premultiplied = PREMULTIPLIED_ALPHA in self._stored.extra_samples
         if samples.dtype == np.uint8 and isinstance(self._space, Space) and not is_premultiplied:

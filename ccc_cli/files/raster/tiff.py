@@ -8,7 +8,7 @@ import tifffile
 
 from ...base.arrays import Array
 from ...base.errors import CccError, cause_of
-from ..metadata.directories import Directory, Structure
+from ..metadata.directories import refuse_loop
 from ..photo import CUT_SHORT, MAX_PIXELS, check_size
 from .stored import GRAY, TO_RGB, StoredPixels
 
@@ -35,7 +35,7 @@ def holds_raw_data(path: Path) -> bool:
 
 
 def read_tiff(path: Path) -> StoredPixels:
-    _refuse_loop(path)
+    refuse_loop(path)
     try:
         with tifffile.TiffFile(path) as tiff:
             return _read(tiff)
@@ -43,18 +43,6 @@ def read_tiff(path: Path) -> StoredPixels:
         raise
     except Exception as error:  # tifffile and its codecs raise many kinds
         raise CccError(f"the TIFF is damaged or unsupported ({cause_of(error)})") from error
-
-
-def _refuse_loop(path: Path) -> None:
-    """tifffile follows a long one for ever."""
-    with open(path, "rb") as stream:
-        structure, seen = Structure(stream), set[int]()
-        offset = structure.first_offset
-        while offset and offset not in seen:
-            seen.add(offset)
-            offset = Directory(structure, offset).next_offset
-    if offset:
-        raise CccError("the TIFF is damaged: its list of pages runs in a loop")
 
 
 def _read(tiff: tifffile.TiffFile) -> StoredPixels:

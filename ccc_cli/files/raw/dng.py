@@ -10,7 +10,7 @@ import tifffile
 from ...base.arrays import Array
 from ...base.errors import CccError
 from ...base.sampling import Shape
-from ..metadata.directories import Directory, Structure
+from ..metadata.directories import Directory, Structure, refuse_loop
 from ..metadata.read import Metadata
 from ..origin import Origin
 from ..photo import ReadOptions, check_size
@@ -32,6 +32,7 @@ _WIDEST_PIXEL = 4.0
 
 def read_dng(path: Path, metadata: Metadata, options: ReadOptions) -> tuple[Frame, Origin] | None:
     """None for what is left to LibRaw: four colors, staggered mosaics, and broken structure."""
+    refuse_loop(path)
     with open(path, "rb") as stream:
         try:
             tiff = tifffile.TiffFile(stream)

@@ -39,7 +39,7 @@ class RawSource:
         self.photo = self._photo(samples)
         sensor.refuse_black(self.photo.pixels, frame, origin.baseline_exposure)
 
-    def photo_at(self, side: int) -> SmallPhoto:
+    def photo_at(self, side: int, rough: bool = False) -> SmallPhoto:
         return self._photo(sensor.sample(self._frame, side))
 
     def _photo(self, samples: sensor.Samples) -> SmallPhoto:

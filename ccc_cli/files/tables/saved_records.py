@@ -34,6 +34,11 @@ class SavedEstimate:
     notes: tuple[str, ...] = ()  # any doubt that it is this picture's
     review: str | None = None  # what was done to it by hand; blank in a review file's other rows
 
+    @property
+    def is_untouched(self) -> bool:
+        """Whether it is a review's row that holds no light by hand."""
+        return self.review in ("", DROPPED)
+
 
 def read_records(path: Path, columns: Columns = RECORD_COLUMNS) -> Table:
     text = read_text(path)
