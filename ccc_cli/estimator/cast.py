@@ -11,17 +11,21 @@ from ..base.arrays import Array
 from ..color.chroma import WARMTH_AND_TINT, rgb_to_uv
 from .cast_prior import camera_odds, looks_of_right_pictures
 from .circumstances import Circumstances
+from .confidence import variance_to_confidence
 from .opinions import Opinion
 from .scorer import Scorer
 
 UNSEEN = 0.012  # a smaller change is not worth making
 # As the chance that a picture is right rises from the first to the second, the change fades out.
-_LIKELY_WRONG, _LIKELY_RIGHT = 0.35, 0.5
-_SHARPNESS = 1.4  # training's degraded views make a posterior wider than a photo's errors are
+_LIKELY_WRONG, _LIKELY_RIGHT = 0.42, 0.5
+_SHARPNESS = 1.2  # training's degraded views make a posterior wider than a photo's errors are
+# Real photos are bluer than the labeled sets, and real cameras' curves hide more of a cast.
+_BIAS, _GAIN = np.array([0.015, 0.005]) @ WARMTH_AND_TINT, 1.08
 _SOFTENING = 0.02  # keeps the median from sticking to the grid's nodes
 # A plain ground: how near its pixels' chroma is to its own, and the least share of them.
 _GROUND_SPREAD, _LEAST_GROUND = 0.06, 0.5
 _GROUND_LEVEL = 0.5  # of the highlights'
+_FEATURELESS = 0.2
 _FURTHEST_GROUND = 0.3  # from the scorer's light; a sky or a colored wall is further
 
 
@@ -67,7 +71,9 @@ class Posterior:
 def camera_cast(seen: Posterior, evidence: float, circumstances: Circumstances) -> Opinion:
     """All of a cast that is likely there, and nothing of one that a right picture might have."""
     alone = seen.median()
-    share, wrong = seen.given(evidence**2 * camera_odds(seen.casts, circumstances))
+    seen = replace(seen, lights=_GAIN * (seen.lights + _BIAS))
+    odds = camera_odds(seen.casts, circumstances, variance_to_confidence(alone.variance))
+    share, wrong = seen.given(evidence**2 * odds)
     light = share * wrong.median().light if share else np.zeros(2)
     return Opinion(light * (np.linalg.norm(light) >= UNSEEN), alone.variance)
 
@@ -82,5 +88,6 @@ def with_white_ground(found: Opinion, views: Array, evidence: float) -> Opinion:
         return found
     ground = colors[is_ground].mean(axis=0, dtype=np.float64)
     is_bright = ground[1] > _GROUND_LEVEL * np.quantile(colors[:, 1], 0.98)
+    is_bright |= evidence < _FEATURELESS  # then there is nothing else to go by
     is_near = evidence * np.linalg.norm(rgb_to_uv(ground) - found.light) < _FURTHEST_GROUND
     return Opinion(rgb_to_uv(ground), found.variance) if is_bright and is_near else found

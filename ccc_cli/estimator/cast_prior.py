@@ -25,19 +25,22 @@ _NAMED_SHARE = 0.8  # cameras name a preset even when the balance was set by kel
 # An automatic balance stops short under lamps.
 _LEFTOVER = Spot((0.3, -0.04), (0.2, 0.08))
 # A filter, faded dyes, water, or a custom balance that was left on.
-_ANY, _ANY_SHARE = Spot((0.0, 0.0), (0.35, 0.13)), 0.15
+_ANY, _ANY_SHARE = Spot((0.0, 0.0), (0.35, 0.13)), 0.25
 # How a right picture looks to a scorer. A few keep the color of their light, as at dusk.
-_RIGHT, _MOOD, _MOOD_SHARE = Spot((-0.02, -0.01), (0.07, 0.04)), Spot((-0.1, 0), (0.25, 0.08)), 0.05
+_RIGHT, _MOOD, _MOOD_SHARE = Spot((0, 0), (0.07, 0.04)), Spot((0, 0), (0.25, 0.06)), 0.05
 
 # The odds of a wrong preset, and of what is left over from lamps.
 _ODDS = {
-    BalanceMode.AUTOMATIC: (0.01, 2.0),
-    BalanceMode.MANUAL: (10.0, 1.0),
-    BalanceMode.UNKNOWN: (0.8, 0.5),
-    BalanceMode.EDITED: (0.4, 0.5),
+    BalanceMode.AUTOMATIC: (0.015, 1.6),
+    BalanceMode.MANUAL: (6.0, 0.0),
+    BalanceMode.UNKNOWN: (1.0, 0.0),
+    BalanceMode.EDITED: (0.5, 0.0),
     BalanceMode.CORRECTED: (0.01, 0.0),
 }
 _SCAN_ODDS = 1.0
+# Skies, flowers and sunsets give wide posteriors, and those mislead more often than they admit.
+# Unless the balance was manual, the odds of a preset fall with a confidence below this.
+_SURE = 0.5
 
 
 def looks_of_right_pictures(casts: Array) -> Array:
@@ -48,11 +51,13 @@ def scan_odds(casts: Array) -> Array:
     return _SCAN_ODDS * _ANY.density(casts)
 
 
-def camera_odds(casts: Array, circumstances: Circumstances) -> Array:
+def camera_odds(casts: Array, circumstances: Circumstances, confidence: float) -> Array:
     balance = circumstances.balance
     if balance is BalanceMode.UNKNOWN and circumstances.light_value is not None:
         balance = BalanceMode.AUTOMATIC  # a camera from before the tag
     preset_odds, leftover_odds = _ODDS[balance]
+    if balance is not BalanceMode.MANUAL:
+        preset_odds *= min(1.0, confidence / _SURE) ** 2
     leftovers = (1 - circumstances.daylight_chance) * _LEFTOVER.density(casts)
     return preset_odds * _wrong_presets(casts, circumstances) + leftover_odds * leftovers
 

@@ -10,7 +10,7 @@ from ..base.arrays import Array
 # Light values, and the chance that a scene so bright is lit by the day. Homes are at 4 to 6, shops
 # at 7 to 9, deep shade and sunsets at 9 to 12, and the sun at 15.
 _LIGHT_VALUES, _DAYLIGHT_CHANCES = (6.0, 8.0, 9.5, 12.0), (0.15, 0.4, 0.93, 0.99)
-USUAL_DAYLIGHT_CHANCE = 0.65
+_USUAL_CHANCE = 0.65
 _FLASH_CHANCE = 0.7  # a flash has the color of daylight, but lamps may light the rest
 
 
@@ -49,7 +49,7 @@ class Circumstances:
 
     @property
     def daylight_chance(self) -> float:
-        chance = USUAL_DAYLIGHT_CHANCE
+        chance = _USUAL_CHANCE
         if self.light_value is not None:
             chance = float(np.interp(self.light_value, _LIGHT_VALUES, _DAYLIGHT_CHANCES))
         return max(chance, _FLASH_CHANCE * self.has_flash)
@@ -57,5 +57,5 @@ class Circumstances:
     @property
     def lamp_odds(self) -> float:
         """The factor, at most 1, by which the tags lower the odds of any light but the day's."""
-        chance, usual = self.daylight_chance, USUAL_DAYLIGHT_CHANCE
-        return min(1.0, (1 - chance) / chance * usual / (1 - usual))
+        chance, usual = self.daylight_chance, _USUAL_CHANCE
+        return 1.0 if chance <= usual else (1 - chance) / chance * usual / (1 - usual)

@@ -35,7 +35,7 @@ _ODDS_TO_LOOK_AGAIN = -0.7  # two looks differ by about 0.4, so from lower no ma
 # A finished picture's skies and flowers pass for lights. This much more is needed to say so of one
 # that may not show a room.
 _VIVID_ODDS = 2.0
-_DAY_WEIGHT = 1.2
+_DAY_WEIGHT = 1.2  # of the tags' log-odds against a lamp
 _NOTABLE = 0.03  # a smaller mean drift, in log-chroma, cannot be seen
 _WINDOWS = np.array([0.25, 0.5, 0.75])  # their centers; each spans half of a side
 _WINDOW_REACH, _WINDOW_SHARE, _WINDOW_DOUBT = 0.19, 0.6, 0.2

@@ -22,7 +22,7 @@ from .recipes import Runner, one_by_one
 
 # The candidates reach from a tungsten preset in the shade to a shade preset under tungsten.
 _SHAPE = NetworkShape(bins=56, window=40)
-_STEPS, _NETWORKS = 5000, 2
+_STEPS, _NETWORKS = 10_500, 2
 _SMALL_JPEGS = 0.55
 _SKIES = 0.3  # of the daylight scenes
 _MISJUDGED_CURVES = 0.1
