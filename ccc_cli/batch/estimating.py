@@ -27,6 +27,6 @@ def informed_sensor(origin: Origin, neutralize: bool) -> Sensor:
     known = circumstances_of(origin.metadata.tags)
     if origin.is_raw:
         known = replace(known, as_shot=origin.as_shot)
-    elif balance := later_balance(origin.metadata):
+    elif balance := later_balance(origin.metadata, known.balance):
         known = replace(known, balance=balance, preset=None)
     return replace(origin.sensor, circumstances=known)

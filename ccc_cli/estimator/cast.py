@@ -16,6 +16,7 @@ from .opinions import Opinion
 from .scorer import Scorer
 
 UNSEEN = 0.012  # a smaller change is not worth making
+STRONGEST_USUAL_CAST = 0.8  # beyond it, confidence falls
 # As the chance that a picture is right rises from the first to the second, the change fades out.
 _LIKELY_WRONG, _LIKELY_RIGHT = 0.42, 0.5
 _SHARPNESS = 1.2  # training's degraded views make a posterior wider than a photo's errors are
@@ -75,7 +76,8 @@ def camera_cast(seen: Posterior, evidence: float, circumstances: Circumstances) 
     odds = camera_odds(seen.casts, circumstances, variance_to_confidence(alone.variance))
     share, wrong = seen.given(evidence**2 * odds)
     light = share * wrong.median().light if share else np.zeros(2)
-    return Opinion(light * (np.linalg.norm(light) >= UNSEEN), alone.variance)
+    size = float(np.linalg.norm(light))
+    return Opinion(light * (size >= UNSEEN), alone.variance).doubted(size, STRONGEST_USUAL_CAST)
 
 
 def with_white_ground(found: Opinion, views: Array, evidence: float) -> Opinion:

@@ -7,7 +7,7 @@ from ..base.sampling import reduce_picture
 from ..color.chroma import rgb_to_uv, uv_to_rgb
 from ..color.processing import Processing
 from ..color.reference import map_colors
-from .cast import Posterior, camera_cast, with_white_ground
+from .cast import STRONGEST_USUAL_CAST, Posterior, camera_cast, with_white_ground
 from .cast_prior import scan_odds
 from .circumstances import Circumstances
 from .confidence import WEAK, trust, variance_to_confidence
@@ -19,7 +19,6 @@ from .views import make_views, reading_shape
 
 # In a scan, a weak estimate beyond this is more likely the subject's color than a cast.
 _STRONGEST_DOUBTFUL_CAST = 0.5
-_STRONGEST_USUAL_CAST = 0.8  # beyond it, confidence falls
 _MEAN_VARIANCE = 0.02  # of a picture's mean color around its light, in log-chroma
 _CLEAR_FIELD_SPREAD = 0.1  # in log-chroma: glass and mounting have a tint of their own
 
@@ -104,4 +103,4 @@ def _second_opinion(general: Scorer, views: Array, processing: Processing) -> Op
     say = _MEAN_VARIANCE / (_MEAN_VARIANCE + seen.variance)
     light = rgb_to_uv(mean) + say * rgb_to_uv(np.maximum(rest, 0.02 * rest.max()))
     size = float(np.linalg.norm(light))
-    return Opinion(light, seen.variance).doubted(size, _STRONGEST_USUAL_CAST)
+    return Opinion(light, seen.variance).doubted(size, STRONGEST_USUAL_CAST)

@@ -34,7 +34,7 @@ _ODDS_TO_TELL, _ODDS_TO_MAP = 1.0, 0.3
 _ODDS_TO_LOOK_AGAIN = -0.7  # two looks differ by about 0.4, so from lower no map is ever made
 # A finished picture's skies and flowers pass for lights. This much more is needed to say so of one
 # that may not show a room.
-_VIVID_ODDS = 2.0
+_VIVID_ODDS = 2.5
 _DAY_WEIGHT = 1.2  # of the tags' log-odds against a lamp
 _NOTABLE = 0.03  # a smaller mean drift, in log-chroma, cannot be seen
 _WINDOWS = np.array([0.25, 0.5, 0.75])  # their centers; each spans half of a side
@@ -98,7 +98,7 @@ def measure_drift(
     if not has_pixels.any():
         return None
     field = field - field[has_pixels].mean(axis=0)
-    is_vivid = known and sensor.processing and known.light_value is None
+    is_vivid = known and sensor.processing and known.daylight_chance > 0.5
     sizes = np.linalg.norm(field[has_pixels], axis=1)
     return Drift(field, sizes, odds + prior, _ODDS_TO_TELL + (_VIVID_ODDS if is_vivid else 0))
 

@@ -8,10 +8,14 @@ import numpy as np
 import pytest
 
 import ccc_cli
+from ccc_cli.batch.estimating import informed_sensor
 from ccc_cli.color.difference import linear_srgb_to_lab
 from ccc_cli.color.spaces import SRGB
+from ccc_cli.estimator.circumstances import BalanceMode
 from ccc_cli.estimator.model import LEANS_ON_CAMERA, LEFT_ALONE
 from ccc_cli.files.metadata.exif import append_tags, exif_block
+from ccc_cli.files.metadata.read import Metadata
+from ccc_cli.files.origin import Origin
 from tests.batch.test_mixed_light import MIXED
 from tests.files.raster.test_camera_pictures import developed
 from tests.support import (
@@ -75,6 +79,21 @@ def test_an_export_does_not_hide_behind_its_cameras_tags(tmp_path):
     tags = SUN | AUTO | {"Software": "RawTherapee 5.9"}
     path = jpeg(tmp_path / "a.jpg", developed(DAYLIGHT, COLOR.illuminant(3800, 21)), tags)
     assert degrees(quickly("predict", path)[0]["illuminant"]) > 15
+
+
+@pytest.mark.parametrize(
+    ("software", "stated", "expected"),
+    [
+        ("Ver.1.0", AUTO, BalanceMode.AUTOMATIC),
+        ("GIMP 2.10", AUTO, BalanceMode.EDITED),
+        ("GIMP 2.10", MANUAL, BalanceMode.MANUAL),
+        ("Adobe Photoshop Lightroom Classic 13", MANUAL, BalanceMode.EDITED),
+        ("ccc white balance", MANUAL, BalanceMode.CORRECTED),
+    ],
+)
+def test_who_set_the_balance(software, stated, expected):
+    origin = Origin(Metadata(stated | {"Software": software}), "sRGB", developed=True)
+    assert informed_sensor(origin, neutralize=False).circumstances.balance is expected
 
 
 def test_a_picture_left_alone_says_so_only_while_that_is_true(tmp_path):

@@ -55,13 +55,17 @@ def tagged_history(stored: StoredPixels, metadata: Metadata) -> History | None:
     return None
 
 
-def later_balance(metadata: Metadata) -> BalanceMode | None:
+def later_balance(metadata: Metadata, stated: BalanceMode) -> BalanceMode | None:
     """Who may have balanced a picture since the camera did. Editors pass its tags on unchanged."""
     if metadata.is_from_ccc:
         return BalanceMode.CORRECTED
     software = metadata.text("Software")
-    editors = (_FLAT_DEVELOPER, _RAW_DEVELOPER, _PICTURE_EDITOR)
-    return BalanceMode.EDITED if any(each.search(software) for each in editors) else None
+    is_from_raw = _FLAT_DEVELOPER.search(software) or _RAW_DEVELOPER.search(software)
+    if is_from_raw or b"crs:RawFileName" in metadata.xmp:
+        return BalanceMode.EDITED
+    # A wrong preset is in the pixels that such an editor starts from.
+    is_retouched = _PICTURE_EDITOR.search(software) and stated is not BalanceMode.MANUAL
+    return BalanceMode.EDITED if is_retouched else None
 
 
 def _is_scan(stored: StoredPixels, metadata: Metadata) -> bool:
