@@ -26,7 +26,7 @@ _SOFTENING = 0.02  # keeps the median from sticking to the grid's nodes
 # A plain ground: how near its pixels' chroma is to its own, and the least share of them.
 _GROUND_SPREAD, _LEAST_GROUND = 0.06, 0.5
 _GROUND_LEVEL = 0.5  # of the highlights'
-_FEATURELESS = 0.2
+_FEATURELESS = 0.2  # a richness below which even a dark ground is all there is to go by
 _FURTHEST_GROUND = 0.3  # from the scorer's light; a sky or a colored wall is further
 
 
@@ -83,13 +83,13 @@ def camera_cast(seen: Posterior, evidence: float, circumstances: Circumstances) 
 def with_white_ground(found: Opinion, views: Array, evidence: float) -> Opinion:
     """Take a page or a backdrop for white: a bright surface that most pixels show, and whose color
     the rest of the picture does not speak against. Works in any RGB."""
-    colors = views[:, views.min(axis=0) > 0].T
+    colors = views[:, views[1] > 0].T.clip(1e-6)
     chromas = rgb_to_uv(colors)
     is_ground = np.linalg.norm(chromas - np.median(chromas, axis=0), axis=1) < _GROUND_SPREAD
     if is_ground.mean() < _LEAST_GROUND:
         return found
     ground = colors[is_ground].mean(axis=0, dtype=np.float64)
     is_bright = ground[1] > _GROUND_LEVEL * np.quantile(colors[:, 1], 0.98)
-    is_bright |= evidence < _FEATURELESS  # then there is nothing else to go by
+    is_bright |= evidence < _FEATURELESS
     is_near = evidence * np.linalg.norm(rgb_to_uv(ground) - found.light) < _FURTHEST_GROUND
     return Opinion(rgb_to_uv(ground), found.variance) if is_bright and is_near else found

@@ -1,7 +1,7 @@
 """Which casts a developed picture is likely to have, before its pixels are looked at.
 
-Casts and lights are (warmth, tint) in the reference camera's log-chroma. Each function gives odds
-against the picture being right, as a density over `casts` (count, 2).
+Casts and lights are (warmth, tint) in the reference camera's log-chroma. Odds are against
+the picture being right, as a density over `casts` (count, 2).
 """
 
 import numpy as np
@@ -37,9 +37,9 @@ _ODDS = {
     BalanceMode.EDITED: (0.5, 0.0),
     BalanceMode.CORRECTED: (0.01, 0.0),
 }
-_SCAN_ODDS = 1.0
+_SCAN_ODDS = 5.0  # of any cast
 # Skies, flowers and sunsets give wide posteriors, and those mislead more often than they admit.
-# Unless the balance was manual, the odds of a preset fall with a confidence below this.
+# Unless tags make a cast likely, its odds fall with a confidence below this.
 _SURE = 0.5
 
 
@@ -47,8 +47,8 @@ def looks_of_right_pictures(casts: Array) -> Array:
     return (1 - _MOOD_SHARE) * _RIGHT.density(casts) + _MOOD_SHARE * _MOOD.density(casts)
 
 
-def scan_odds(casts: Array) -> Array:
-    return _SCAN_ODDS * _ANY.density(casts)
+def scan_odds(casts: Array, confidence: float) -> Array:
+    return _SCAN_ODDS * _sureness(confidence) * _ANY.density(casts)
 
 
 def camera_odds(casts: Array, circumstances: Circumstances, confidence: float) -> Array:
@@ -57,9 +57,13 @@ def camera_odds(casts: Array, circumstances: Circumstances, confidence: float) -
         balance = BalanceMode.AUTOMATIC  # a camera from before the tag
     preset_odds, leftover_odds = _ODDS[balance]
     if balance is not BalanceMode.MANUAL:
-        preset_odds *= min(1.0, confidence / _SURE) ** 2
+        preset_odds *= _sureness(confidence)
     leftovers = (1 - circumstances.daylight_chance) * _LEFTOVER.density(casts)
     return preset_odds * _wrong_presets(casts, circumstances) + leftover_odds * leftovers
+
+
+def _sureness(confidence: float) -> float:
+    return min(1.0, confidence / _SURE) ** 2
 
 
 def _wrong_presets(casts: Array, circumstances: Circumstances) -> Array:

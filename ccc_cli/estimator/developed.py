@@ -78,7 +78,8 @@ def _scan_light(
     if circumstances is None:
         share = old_scan_share(found, seen)
     else:
-        share = 1.0 if clear else seen.given(evidence**2 * scan_odds(seen.casts))[0]
+        odds = scan_odds(seen.casts, variance_to_confidence(seen.median().variance))
+        share = 1.0 if clear else seen.given(evidence**2 * odds)[0]
     if not share:
         return Opinion(np.zeros(2), seen.median().variance)
     if np.linalg.norm(found.light) > _STRONGEST_DOUBTFUL_CAST:
