@@ -49,8 +49,7 @@ def _save(model: Model, output: Path) -> None:
     if _holds(output, model):
         say(f"{output} stays as it is; {_how_to_use(output)}")
         return
-    spare(output)
-    save_model(model, output)
+    save_model(model, output, before_replacing=spare)
     say(f"wrote {output}; {_how_to_use(output)}")
 
 
