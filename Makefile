@@ -4,6 +4,7 @@ DATA ?= ../shared/data
 BIN := .venv/bin
 TOOL := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m
 
+.PHONY: accuracy-charts accuracy-flicker
 .PHONY: demo test lint model drift samples accuracy accuracy-jpegs accuracy-albums accuracy-mixed bench
 
 demo: .venv/installed
@@ -40,6 +41,12 @@ accuracy-albums: .venv/installed
 
 accuracy-mixed: .venv/installed
 	$(TOOL) tools.mixed_light $(DATA)
+
+accuracy-charts: .venv/installed
+	$(TOOL) tools.chart_accuracy $(DATA) $(TABLES)
+
+accuracy-flicker: .venv/installed
+	$(TOOL) tools.flicker $(DATA)
 
 bench: .venv/installed
 	$(TOOL) tools.bench $(TABLES)

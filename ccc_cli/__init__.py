@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .api import CccError, Estimate, Model, apply, estimate, load_model
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = ["CccError", "Estimate", "Model", "apply", "estimate", "load_model"]
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..color.chroma import rgb_to_uv, unit, uv_to_rgb
 from ..estimator import flicker, series
+from ..estimator.cast import UNSEEN
 from ..estimator.confidence import confidence_to_variance
 from ..estimator.model import Finding
 from ..files.origin import Origin
@@ -65,6 +66,8 @@ def settle_runs(frames: Sequence[Member], options: SeriesOptions) -> list[Settle
             runs = [range(len(members))]
         else:
             runs = _pool_runs(lights, confidences, options)
+            if all(member.origin.processing for member in members):  # not worth recompressing for
+                lights[np.linalg.norm(lights, axis=1) < UNSEEN] = 0
         for run in runs:
             number = next(run_numbers)
             for at in run:

@@ -37,15 +37,15 @@ def adjust(estimate: Finding, origin: Origin, taste: Taste) -> Finding:
             return estimate
         return replace(estimate, illuminant=to_taste(light, origin, taste), notes=tuple(notes))
     if confidence < taste.min_confidence:
-        low = f"confidence {confidence:.2f} is below {taste.min_confidence:g}"
+        low = "the estimate is less sure than --min-confidence asks"
         if (as_shot := origin.as_shot_light) is not None:
             return replace(
                 estimate,
                 illuminant=as_shot,
-                notes=(f"{low}: used the as-shot balance",),
+                notes=(f"{low}, so it has the as-shot balance",),
                 light_from="camera",
             )
-        notes.append(f"{low}, but it has no as-shot balance: kept the weak estimate")
+        notes.append(f"{low}, but the file has no as-shot balance to use")
     elif confidence < WEAK and LEANS_ON_CAMERA not in notes:
         notes.append(f"weak estimate (confidence {confidence:.2f})")
     return replace(estimate, illuminant=to_taste(light, origin, taste), notes=tuple(notes))

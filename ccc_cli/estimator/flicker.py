@@ -21,7 +21,9 @@ _ENOUGH_LINKS = 3  # to earlier frames, for a frame that is partly hidden
 _MOST_HIDDEN = 4  # frames in a row for which something may block the view
 # In log-chroma. A lasting jump is the light's if it is large, or if the brightness jumps too.
 _LARGE_JUMP, _SMALL_JUMP, _BRIGHTNESS_JUMP = 0.13, 0.04, 0.2
+_CLEAR_CAST = (0.1, 0.2)
 _USUAL_DRIFT = 0.002  # in a frame
+_FOLLOWED = 0.25  # of the drift of a scene that has a cast throughout, and so was never right
 _UNSEEN = 0.0015  # a smaller flicker is not worth changing a picture for
 
 
@@ -67,12 +69,11 @@ def steady_lights(
     for scene in _scenes(glimpses, processing):
         frames = np.array([each.frame for each in scene])
         flicker = _flicker(scene, window)
+        calm = series.smooth(lights[frames] - flicker, variances[frames], window)
         if keeps_drift:
-            calm = np.tile(
-                _lasting_cast(lights[frames], variances[frames], window), (len(scene), 1)
-            )
-        else:
-            calm = series.smooth(lights[frames] - flicker, variances[frames], window)
+            lasting, is_cast = _lasting_cast(lights[frames], variances[frames], window)
+            followed = _FOLLOWED * calm + (1 - _FOLLOWED) * calm.mean(axis=0)
+            calm = lasting + is_cast * (followed - lasting)
         steady[frames], is_placed[frames] = calm + flicker, True
         hidden = frames[0] + np.flatnonzero(~is_placed[frames[0] : frames[-1]])
         steady[hidden] = calm[np.searchsorted(frames, hidden)]
@@ -190,13 +191,16 @@ def _real_share(square: float, by_chance: float) -> float:
     return max(0.0, 1 - (3 * by_chance / max(square, 1e-20)) ** 2)
 
 
-def _lasting_cast(lights: Array, variances: Array, window: int) -> Array:
-    """The cast that a scene has throughout. What comes and goes is a sunset, or a doubtful call."""
+def _lasting_cast(lights: Array, variances: Array, window: int) -> tuple[Array, float]:
+    """The cast that a scene has throughout, and from 0 to 1 how clearly it has one.
+
+    What comes and goes is a sunset, or a doubtful call.
+    """
     lights = lights[variances <= 4 * np.quantile(variances, 0.25) + 0.01]  # not the night's frames
     usual = np.median(lights, axis=0)
     if (size := usual @ usual) < 1e-12:
-        return np.zeros(2)
+        return np.zeros(2), 0.0
     reach = min(window // 2, max(len(lights) // 4, 1))
     shares = series.running_median(lights @ usual[:, None] / size, reach, reach)
-    lasting: Array = usual * shares.min().clip(0, 1)
-    return lasting
+    lasting = usual * shares.min().clip(0, 1)
+    return lasting, float(np.interp(np.linalg.norm(lasting), _CLEAR_CAST, (0, 1)))

@@ -175,7 +175,8 @@ def test_a_jpeg_time_lapse_is_ordered_by_its_clock_and_loses_its_flicker(tmp_pat
     )
     before, after = (np.linalg.norm(np.diff(each, 2, axis=0)) for each in (alone, smoothed))
     assert after < before / 3
-    assert np.ptp(smoothed, axis=0).max() < 0.02  # its slow change of color stays
+    assert np.abs((smoothed - alone).mean(axis=0)).max() < 0.05
+    assert np.ptp(smoothed[:, 1]) < np.ptp(alone[:, 1]) / 3  # most of its slow change stays
 
 
 def steps(paths):

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ccc_cli.color.chroma import uv_to_rgb
+from ccc_cli.color.chroma import WARMTH_AND_TINT, uv_to_rgb
 from ccc_cli.color.processing import MIDDLE_GRAY, Processing, apply_curve, undo_curve
 from ccc_cli.color.spaces import SRGB_TO_XYZ
 from ccc_cli.develop.rebalance import Rebalance
-from ccc_cli.estimator.cast import WARMTH_AND_TINT, cast_to_remove
+from ccc_cli.estimator.old_cast import old_camera_cast
 from tests.support import degrees
 
 developments = st.sampled_from(
@@ -67,14 +67,14 @@ def test_a_light_for_each_pixel_acts_as_one_for_all(development, light):
 
 
 def removed(warmth, spread, tint=0.0, evidence=1.0):
-    """The warmth and tint that go, for a bell-shaped posterior."""
+    """The warmth and tint that go, for a bell-shaped posterior, with a model from before 1.2."""
     axis = (np.arange(40) - 19.5) / 16
     u, v = [warmth, tint] @ WARMTH_AND_TINT
     bell = np.exp(-((axis[:, None] - u) ** 2 + (axis - v) ** 2) / (2 * spread**2))
     scorer = SimpleNamespace(
         layout=SimpleNamespace(axis=axis), posterior=lambda _: (bell / bell.sum(), np.zeros(2))
     )
-    return WARMTH_AND_TINT @ cast_to_remove(scorer, None, evidence, looks_twice=False).light
+    return WARMTH_AND_TINT @ old_camera_cast(scorer, None, evidence, looks_twice=False).light
 
 
 @pytest.mark.parametrize(("warmth", "tint"), [(0.4, 0), (-0.25, 0), (0, 0.2)])

@@ -87,7 +87,7 @@ def test_only_a_cast_that_lasts_is_removed():
         (noisy * (times > 8), 0),  # a sunset that comes to look like a cast
     ]:
         removed = steadied(frames, estimates) - alone
-        assert np.ptp(removed, axis=0).max() < 1e-9
+        assert np.ptp(removed, axis=0).max() < (0.02 if np.any(wanted) else 1e-9)
         assert removed[0] == pytest.approx(wanted, abs=0.04)
 
 

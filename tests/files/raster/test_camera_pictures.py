@@ -142,7 +142,8 @@ def test_a_time_lapse_loses_its_flicker_and_keeps_its_sunset(tmp_path):
 
     alone, smooth = warmth(), warmth("--series", "smooth")
     assert np.abs(np.diff(smooth, 2)).mean() < np.abs(np.diff(alone, 2)).mean() / 3
-    assert np.ptp(smooth) < np.ptp(alone) / 3  # one balance for all, so the reddening stays
+    assert np.all(np.diff(smooth) > 0)
+    assert np.ptp(smooth) < np.ptp(alone) / 3  # most of the reddening stays
     assert np.ptp(warmth("--series", "shoot")) < 1e-6
 
 
