@@ -42,10 +42,10 @@ def adjust(estimate: Finding, origin: Origin, taste: Taste) -> Finding:
             return replace(
                 estimate,
                 illuminant=as_shot,
-                notes=(f"{low}, so it has the as-shot balance",),
+                notes=(f"{low}: used the as-shot balance",),
                 light_from="camera",
             )
-        notes.append(f"{low}, but the file has no as-shot balance to use")
+        notes.append(f"{low}, but it has no as-shot balance: kept it")
     elif confidence < WEAK and LEANS_ON_CAMERA not in notes:
         notes.append(f"weak estimate (confidence {confidence:.2f})")
     return replace(estimate, illuminant=to_taste(light, origin, taste), notes=tuple(notes))

@@ -9,20 +9,34 @@ from ...base.arrays import Array
 from ...base.errors import CccError
 from ...develop.tiles import Bands
 from ..metadata import segments
+from .coded import Jpeg
 
 _MAX_SIDE = 65500
 _RESTART_INTERVAL = 0xDD
 _FULL_CHROMA_QUALITY = 90
+_SUBSAMPLINGS = {(1, 1): "444", (2, 1): "422", (1, 2): "440", (2, 2): "420"}
 _MOST_UNITS = 0xFFFF
 
 
-def coded_bands(bands: Bands, quality: int) -> Iterator[bytes | memoryview]:
+def like_its_source(jpeg: Jpeg, orientation: int) -> str | None:
+    """Its subsampling once upright, if it has one. Finer color would only make the file larger."""
+    (across, down), *colors = jpeg.frame.sampling
+    unit = (down, across) if orientation > 4 else (across, down)
+    return _SUBSAMPLINGS.get(unit) if set(colors) == {(1, 1)} else None
+
+
+def coded_bands(
+    bands: Bands, quality: int, subsampling: str | None = None
+) -> Iterator[bytes | memoryview]:
     """All that follows the metadata. A restart marker joins each band to the one before."""
     height, width, _ = bands.shape
     if max(height, width) > _MAX_SIDE:
         raise CccError(f"a JPEG holds at most {_MAX_SIDE} pixels a side; use --type tiff")
-    subsampling, unit = ("444", 8) if quality >= _FULL_CHROMA_QUALITY else ("420", 16)
-    units_across = -(-width // unit)
+    subsampling = subsampling or ("444" if quality >= _FULL_CHROMA_QUALITY else "420")
+    unit_width, unit = next(
+        (8 * a, 8 * d) for (a, d), name in _SUBSAMPLINGS.items() if name == subsampling
+    )
+    units_across = -(-width // unit_width)
     rows = bands.tile[0] if units_across * bands.tile[0] // unit <= _MOST_UNITS else unit
     slices = (band[top : top + rows] for band in bands for top in range(0, len(band), rows))
     for index, pixels in enumerate(slices):

@@ -23,7 +23,7 @@ from ..rendering import Rendering, RenderOptions
 from .attachments import is_signature, picture_index
 from .coded import Jpeg
 from .extras import Attachment, Extras, Kind, attachment_notes
-from .jpeg_bands import coded_bands
+from .jpeg_bands import coded_bands, like_its_source
 
 _MOST_BEFORE_STAMP = 100_000
 _XMP = (segments.XMP, segments.EXTENDED_XMP)
@@ -79,8 +79,12 @@ def write_jpeg(
             extras.segments,
             *(segments.pack(*each) for each in _others(old) if not _is_any(_RENEWED, *each)),
         ]
+    is_usual = options.quality == RenderOptions.quality
+    subsampling = like_its_source(jpeg, orientation) if jpeg and is_usual else None
     coded = (
-        upright.coded(is_bare=is_bare) if upright else coded_bands(rendering.bands, options.quality)
+        upright.coded(is_bare=is_bare)
+        if upright
+        else coded_bands(rendering.bands, options.quality, subsampling)
     )
     _write(stream, header, stamp, coded, attached, lost, jpeg)
     return kept.notes + attachment_notes(lost)

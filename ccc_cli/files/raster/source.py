@@ -114,7 +114,7 @@ class RasterSource:
                 bands = replace(bands, shape=(*self._shape, 3), fill=lambda *to: whole().fill(*to))
             elif is_jpeg and is_large and illuminant.ndim == 1:
                 turn = partial(turn_upright, orientation=stored.orientation)
-                bands = by_palette(self._full_pixels, turn, lambda c: rendered(c, 1).pixels)
+                bands = by_palette(stored.jpeg.decode(), turn, lambda c: rendered(c, 1).pixels)
             else:
                 bands = rendered(self._full_pixels[..., :3]).bands
         described = {each.name: getattr(first, each.name) for each in fields(first)}

@@ -28,7 +28,7 @@ from tests.files.rewriting import (
     with_second_picture,
     with_segment,
 )
-from tests.support import as_option, exiftool, program, quickly, reference_data
+from tests.support import as_option, exiftool, lit, program, quantized, quickly, reference_data
 
 pytestmark = pytest.mark.usefixtures("no_workers")
 
@@ -304,3 +304,20 @@ def test_the_host_computer_and_unknown_segments_stay(tmp_path, file_type):
     output, _ = rewrite(path, file_type, WARM)
     assert exiftool(output)["HostComputer"] == "iPhone"
     assert (b"thermal data" in output.read_bytes()) == (file_type == "jpeg")
+
+
+@pytest.mark.parametrize(("turn", "expected"), [(1, "2 1"), (6, "1 2")])
+def test_a_changed_jpeg_keeps_its_subsampling_unless_a_quality_is_given(tmp_path, turn, expected):
+    source = tmp_path / "a.jpg"
+    pixels = quantized(lit(shape=(150, 210)), 8)
+    source.write_bytes(imagecodecs.jpeg8_encode(pixels, 95, subsampling="422"))
+    tagging = [program("exiftool"), "-q", "-overwrite_original", f"-Orientation#={turn}", source]
+    subprocess.run(tagging, check=True)
+    usual, fine = (
+        quickly("correct", source, "-o", tmp_path / name, "--illuminant", "1.1,1,0.9", *options)[0][
+            "output"
+        ]
+        for name, options in (("usual", ()), ("fine", ("--quality", 96)))
+    )
+    assert [exiftool(each)["YCbCrSubSampling"] for each in (usual, fine)] == [expected, "1 1"]
+    assert np.abs(imagecodecs.imread(usual) - imagecodecs.imread(fine).astype(int)).mean() < 2
