@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..base.arrays import Array
-from ..networks.drift_network import resizing
+from ..base.interpolation import resizing
 
 _TAPS = 4  # nodes along each axis that have a say about a pixel
 _REACH = 0.75  # in nodes

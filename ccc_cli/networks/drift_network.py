@@ -7,11 +7,8 @@ U-shaped stack then decides which of those differences are light and which are p
 """
 
 from collections.abc import Mapping
-from functools import cache
 
-import numpy as np
-
-from ..base.arrays import Array
+from ..base.interpolation import blurring, resizing
 from .pixel_traits import PixelTraits
 from .traced import Traced, joined
 
@@ -95,24 +92,3 @@ def _mean(planes: Traced) -> Traced:
 
 def _blurred(planes: Traced, reach: float) -> Traced:
     return planes.resampled(*(blurring(length, reach) for length in planes.value.shape[2:]))
-
-
-@cache
-def resizing(old: int, new: int) -> Array:
-    """The matrix (new, old) that averages whole blocks, or interpolates linearly."""
-    if new < old:
-        return _normalized(np.arange(old) * new // old == np.arange(new)[:, None])
-    places = (np.arange(new)[:, None] + 0.5) * old / new - 0.5
-    return _normalized((1 - np.abs(places - np.arange(old))).clip(0, 1))
-
-
-@cache
-def blurring(length: int, reach: float) -> Array:
-    distances = np.arange(length)[:, None] - np.arange(length)
-    # The floor keeps slow subnormal numbers out.
-    return _normalized(np.exp(np.maximum(-((distances / reach) ** 2) / 2, -20)))
-
-
-def _normalized(weights: Array) -> Array:
-    rows: Array = (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
-    return rows

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import Array
+from ..base.interpolation import blurring
 from ..base.sampling import brightest, darkest
 from ..color.camera import CameraColor
 from ..color.chroma import WARMTH_AND_TINT, rgb_to_uv, uv_to_rgb
 from ..color.curves import SRGB_CURVE
 from ..color.spaces import PROPHOTO, SRGB, SRGB_TO_XYZ
-from ..networks.drift_network import blurring
 
 # Tungsten, warm white, fluorescent, daylight, cloudy and shade, as kelvin and tint.
 _PRESETS = ((2850, 0), (3200, 0), (3800, 21), (5500, 10), (6500, 10), (7500, 10))

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from ..base.arrays import Array
+from ..base.interpolation import resizing
 from ..base.sampling import brightest, darkest, usable
 from ..color.chroma import WARMTH_AND_TINT, rgb_to_uv, uv_to_rgb
 from ..color.processing import Processing, within_gamut
@@ -14,7 +15,6 @@ from ..color.spaces import SRGB_TO_XYZ
 from ..estimator.example import Example
 from ..estimator.scorer import Scorer
 from ..estimator.views import THUMBNAIL_SIDE, make_views
-from ..networks.drift_network import resizing
 from .augment import Variety, degrade, random_view
 from .camera_pictures import Camera, JpegLoss, random_style, wrong_balance
 from .learning import NetworkShape, Schedule, blank_scorer, fit_scorer, merge_scorers

@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..base.arrays import Array
+from ..base.interpolation import resizing
 from ..base.memory import keep_freed_memory
-from ..networks.drift_network import LAYERS, find_drift, resizing
+from ..networks.drift_network import LAYERS, find_drift
 from ..networks.pixel_traits import describe_pixels
 from ..networks.traced import Traced, gradients
 from .augment import Random, Variety, degrade, random_view

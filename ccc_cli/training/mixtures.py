@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..base.arrays import Array, Mask
-from ..networks.drift_network import blurring, resizing
+from ..base.interpolation import blurring, resizing
 from .augment import Random
 
 _WARM_ANGLE = np.arctan2(0.82, -0.57)  # from shade to lamps, in log-chroma

@@ -4,7 +4,7 @@ import struct
 
 import numpy as np
 
-from ...base.arrays import Array
+from ...base.interpolation import interpolated
 from ...base.sampling import Shape
 from ...develop.gain_table import GainTable
 from ...develop.orientation import turn_upright
@@ -38,15 +38,6 @@ def read_gain_table(
         raise ValueError("not gains")
     for axis, (corner, size) in enumerate(zip(*crop, strict=True)):
         shares = (corner + size * (np.arange(_NODES) + 0.5) / _NODES) / active[axis]
-        gains = _resampled(gains, (shares - start[axis]) / max(spacing[axis], 1e-9), axis)
+        gains = interpolated(gains, (shares - start[axis]) / max(spacing[axis], 1e-9), axis)
     upright = np.ascontiguousarray(turn_upright(gains, orientation), np.float32)
     return GainTable(upright, np.array(fields[7:12], np.float32), gamma)
-
-
-def _resampled(gains: Array, places: Array, axis: int) -> Array:
-    places = places.clip(0, gains.shape[axis] - 1)
-    before = places.astype(np.intp)
-    shares = (places - before).astype(np.float32).reshape(-1, *[1] * (2 - axis))
-    blended: Array = gains.take(before, axis) * (1 - shares)
-    blended += gains.take(before + 1, axis, mode="clip") * shares
-    return blended

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...base.arrays import Array
+from ...base.interpolation import interpolated
 from ...base.sampling import Shape
 from ...develop.any_mosaic import demosaic_any
 from ...develop.blown import whiten_blown_mosaic
@@ -152,9 +153,4 @@ def _demosaiced(
 def _stretched(stack: Array, pixel_aspect: float) -> Array:
     axis = int(pixel_aspect > 1)
     length, wanted = stack.shape[axis], square_shape(stack.shape[:2], pixel_aspect)[axis]
-    places = ((np.arange(wanted) + 0.5) * length / wanted - 0.5).clip(0, length - 1)
-    before = places.astype(np.intp)
-    shares = (places - before).astype(np.float32).reshape(-1, *[1] * (2 - axis))
-    stretched: Array = stack.take(before, axis) * (1 - shares)
-    stretched += stack.take(before + 1, axis, mode="clip") * shares
-    return stretched
+    return interpolated(stack, (np.arange(wanted) + 0.5) * length / wanted - 0.5, axis)
