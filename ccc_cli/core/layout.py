@@ -41,12 +41,20 @@ class Layout:
         """The offset from the center of each of the window's rows (u) and columns (v)."""
         return (np.arange(self.window) - (self.window - 1) / 2) * self.bin_size
 
+    @property
+    def offsets(self) -> Array:
+        """Each candidate's (u, v) from the center: (window, window, 2)."""
+        return np.stack(np.meshgrid(self.axis, self.axis, indexing="ij"), axis=-1)
+
+    def center_for(self, views: Array) -> Array:
+        return _mean_chroma(views) if self.center is None else np.array(self.center)
+
     def histograms(self, views: Array, more: ChannelCounter | None = None) -> tuple[Array, Array]:
         """Views (3, views, height, width) to histograms (channels, bins, bins) and their center.
 
         `more` counts the channels that are not the paper's.
         """
-        center = mean_chroma(views) if self.center is None else np.array(self.center)
+        center = self.center_for(views)
         binning = partial(
             Binning, center=center, bins=self.bins, bin_size=self.bin_size, bilinear=self.bilinear
         )
@@ -69,7 +77,7 @@ def _paper_counts(views: Array, names: set[str], binning: Binner) -> dict[str, A
     return counts
 
 
-def mean_chroma(views: Array) -> Array:
+def _mean_chroma(views: Array) -> Array:
     logs = np.log(np.maximum(views, 1e-20)).reshape(3, -1)
     weights = np.exp(logs.sum(axis=0) / 6) * (views[1].ravel() > 0)
     means = (logs * weights).sum(axis=1, dtype=np.float64) / max(float(weights.sum()), 1e-30)

@@ -38,9 +38,7 @@ class Posterior:
     @classmethod
     def of(cls, scorer: Scorer, views: Array) -> "Posterior":
         probabilities, center = scorer.posterior(views)
-        axis = scorer.layout.axis
-        grid = np.stack(np.meshgrid(axis, axis, indexing="ij"), axis=-1).reshape(-1, 2)
-        return cls(center + grid, probabilities.ravel())
+        return cls(center + scorer.layout.offsets.reshape(-1, 2), probabilities.ravel())
 
     @property
     def casts(self) -> Array:

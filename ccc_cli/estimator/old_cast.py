@@ -6,7 +6,7 @@ Such a model must find the lights that it always did, so nothing here may change
 import numpy as np
 
 from ..base.arrays import Array
-from ..color.chroma import WARMTH_AND_TINT, uv_to_rgb
+from ..color.chroma import uv_to_rgb
 from ..color.reference import map_colors
 from .cast import UNSEEN, Posterior
 from .confidence import trust
@@ -40,5 +40,5 @@ def old_scan_share(found: Opinion, seen: Posterior) -> float:
 
 
 def _chance_right(seen: Posterior) -> float:
-    oddness = (((seen.lights @ WARMTH_AND_TINT.T - _RIGHT_CAST) / _RIGHT_SPREAD) ** 2).sum(axis=1)
+    oddness = (((seen.casts - _RIGHT_CAST) / _RIGHT_SPREAD) ** 2).sum(axis=1)
     return float(seen.weights @ np.exp(-oddness / 2))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import Array
-from ..core.layout import Layout, mean_chroma
+from ..core.layout import Layout
 from .pixel_traits import describe_pixels, pad_to_blocks
 from .weight_network import Network, run_network
 
@@ -57,7 +57,7 @@ def weighted_histograms(
     The networks' channels follow one another. A lone network reads every view. Several take one
     view each, in turn: their mean is as steady, in half the time.
     """
-    center = mean_chroma(views) if layout.center is None else np.array(layout.center)
+    center = layout.center_for(views)
     described = describe_pixels(pad_to_blocks(views.astype(np.float32, copy=False)), center)
     bins = {
         name: bilinear_bins(described.chroma[colors], described.valid, layout)

@@ -42,12 +42,12 @@ class Pass:
     rectified: dict[str, Array]  # the outputs of the side branch's ReLUs
     unbounded: Array  # the logs of the weights, before they are limited
     bounded: Array  # the logs of the weights, over their limit
-    shape: tuple[int, int]  # of a view
+    width: int  # of a view
 
 
 def run_network(network: Network, traits: Array) -> Pass:
     """Traits (views, TRAITS, height, width) to positive weights (views, channels, pixels)."""
-    count, _, height, width = traits.shape
+    count, _, _, width = traits.shape
     inputs, rectified = {}, {}
 
     def layer(name: str, values: Array) -> Array:
@@ -66,7 +66,7 @@ def run_network(network: Network, traits: Array) -> Pass:
     add_blocks(mixed, layer("up", rectified["whole"]), width)
     unbounded = layer("last", _relu(mixed)) + layer("direct", inputs["first"])
     bounded = np.tanh(unbounded)
-    return Pass(np.exp(LOG_LIMIT * bounded), inputs, rectified, unbounded, bounded, (height, width))
+    return Pass(np.exp(LOG_LIMIT * bounded), inputs, rectified, unbounded, bounded, width)
 
 
 def _relu(values: Array) -> Array:

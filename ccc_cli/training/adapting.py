@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..base.arrays import Array
-from ..color.chroma import rgb_to_uv
 from ..color.reference import map_colors
 from ..estimator.example import Example
 from ..estimator.scorer import Scorer, thinned
 from ..estimator.views import THUMBNAIL_SIDE, make_views
+from .lining_up import mapped_lights
 from .losses import error_of_mean
 from .optimizer import adam
 from .prior import PriorGrids
@@ -32,7 +32,7 @@ def adapt_scorer(
 ) -> Scorer:
     """Learn a change to `start`. Each example's mapping takes its RGB to the scorer's."""
     random, layout = np.random.default_rng(seed), start.layout
-    lights = rgb_to_uv([m @ e.illuminant for e, m in zip(examples, mappings, strict=True)])
+    lights = mapped_lights(examples, mappings)
     features, centers = _features(start, examples, mappings)
     targets = (lights - centers).astype(np.float32)
     change = _Change(start)

@@ -121,7 +121,7 @@ def _multiply(matrix: Any, planes: Array, out: Array) -> None:
 
 def network_gradient(network: Network, forward: Pass, in_outputs: Array) -> Network:
     """The adjoint of `run_network` in its layers, from the last one's outputs."""
-    gradient, width = {}, forward.shape[1]
+    gradient, width = {}, forward.width
 
     def note(name: str, slope: Array) -> None:
         gradient[name] = (slope @ forward.inputs[name].mT).sum(axis=0)

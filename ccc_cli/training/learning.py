@@ -23,6 +23,10 @@ Draw = Callable[[np.random.Generator, int, int], tuple[Array, Array]]
 
 _WARM_EDGE, _WARM_WIDTH = -0.1, 0.3
 _WARM_UP = 30  # steps
+_NETWORK_RATE, _FILTER_RATE, _PRIOR_RATE = 0.003, 0.1, 0.015
+_NETWORK_DECAY, _FILTER_DECAY, _PRIOR_DECAY = 0.02, 0.001, 0.002
+_CENTERING = 0.005
+_LAST_SHARE = 0.2  # of the steps, which see `Schedule.last_sides`
 # Each kind's channels start by favoring known cues, as weights on the traits: bright pixels, the
 # brightest, gray edges and highlights. That learns faster than a start from noise.
 _FIRST_CUES = ({2: 0.15}, {1: 0.4}, {10: -0.25, 11: 0.25}, {7: 0.15, 11: 0.1})
@@ -48,19 +52,11 @@ class NetworkShape:
 class Schedule:
     steps: int
     batch: int = 16
-    network_rate: float = 0.003
-    filter_rate: float = 0.1
-    prior_rate: float = 0.015
-    network_decay: float = 0.02
-    filter_decay: float = 0.001
-    prior_decay: float = 0.002
-    centering: float = 0.005
     dropout: float = 0.0
     cross_entropy: float = 0.5
     # Small views are cheap. The last steps see the size that photos are read at.
     sides: tuple[int, ...] = (32, 40, 48)
     last_sides: tuple[int, ...] = (48, 56, 64)
-    last_share: float = 0.2
 
     def within(self, side: int) -> "Schedule":
         """For pictures smaller than the views. Enlarging them would repeat pixels, as the pictures
@@ -118,29 +114,29 @@ def fit_scorer(start: Scorer, draw: Draw, schedule: Schedule, seed: int) -> Scor
     filter_stepper = Soap((len(scorer.filters) * len(layout.channels), layout.levels * KERNEL**2))
     for step in range(schedule.steps):
         left = 1 - step / schedule.steps
-        sides = schedule.last_sides if left < schedule.last_share else schedule.sides
+        sides = schedule.last_sides if left < _LAST_SHARE else schedule.sides
         views, lights = draw(random, schedule.batch, sides[step % len(sides)])
         seen.append(rgb_to_uv(lights))
         # Dropping whole channels keeps any one of them from being relied on.
         kept = random.random((schedule.batch, len(layout.channels))) >= schedule.dropout
         factors = kept.astype(np.float32) / (1 - schedule.dropout)
         _, gradient = loss_and_gradient(
-            scorer, views, seen[-1], factors, schedule.cross_entropy, schedule.centering
+            scorer, views, seen[-1], factors, schedule.cross_entropy, _CENTERING
         )
 
         pace = min(1, (step + 1) / _WARM_UP) * min(1, left / 0.8)
         for name, layer in network.items():
             direction = steppers[name].direction(gradient.network[name])
-            layer -= pace * schedule.network_rate * (direction + schedule.network_decay * layer)
+            layer -= pace * _NETWORK_RATE * (direction + _NETWORK_DECAY * layer)
         in_filters = gradient.filters.swapaxes(1, 2).reshape(-1, layout.levels * KERNEL**2)
         direction = filter_stepper.direction(in_filters).reshape(by_channel.shape)
-        by_channel -= pace * schedule.filter_rate * (direction + schedule.filter_decay * by_channel)
+        by_channel -= pace * _FILTER_RATE * (direction + _FILTER_DECAY * by_channel)
         in_prior = grids.adjoint(gradient.prior)
         prior_mean += 0.1 * (in_prior - prior_mean)
         squares = np.bincount(grids.groups, in_prior**2) / np.bincount(grids.groups)
         prior_squares += 0.01 * (squares - prior_squares)
         spread = np.sqrt(prior_squares / (1 - 0.99 ** (step + 1)))[grids.groups] + 1e-8
-        prior -= pace * schedule.prior_rate * (prior_mean / spread + schedule.prior_decay * prior)
+        prior -= pace * _PRIOR_RATE * (prior_mean / spread + _PRIOR_DECAY * prior)
         scorer = replace(scorer, prior=start.prior + grids.expand(prior))
     return replace(scorer, lights=thinned(np.concatenate([start.lights, *seen])))
 

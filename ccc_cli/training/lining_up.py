@@ -49,6 +49,12 @@ def mapped(model: Model, examples: Sequence[Example]) -> Mapped:
     return [example for example, _ in pairs], [mapping for _, mapping in pairs]
 
 
+def mapped_lights(examples: Sequence[Example], mappings: Sequence[Array]) -> Array:
+    """The log-chroma (count, 2) of each example's light, after its mapping."""
+    pairs = zip(examples, mappings, strict=True)
+    return rgb_to_uv([mapping @ example.illuminant for example, mapping in pairs])
+
+
 def mapped_for_learning(model: Model, examples: Sequence[Example]) -> Mapped:
     """Those, and large sets from cameras without a matrix, with their daylight on the others'.
 
@@ -57,12 +63,13 @@ def mapped_for_learning(model: Model, examples: Sequence[Example]) -> Mapped:
     chosen, mappings = mapped(model, examples)
     if len(chosen) < _ENOUGH_TO_LINE_UP:
         return chosen, mappings
-    usual = _daylight([m @ e.illuminant for e, m in zip(chosen, mappings, strict=True)])
+    usual = _daylight(mapped_lights(chosen, mappings))
     unmapped = (example for example in examples if model.mapping_for(example.sensor) is None)
     for camera, shots in _by_camera(unmapped).items():
         if camera and len(shots) >= _ENOUGH_TO_LINE_UP:
             chosen += shots
-            mappings += [np.diag(usual / _daylight([s.illuminant for s in shots]))] * len(shots)
+            own = _daylight(rgb_to_uv([shot.illuminant for shot in shots]))
+            mappings += [np.diag(usual / own)] * len(shots)
     return chosen, mappings
 
 
@@ -74,8 +81,7 @@ def _by_camera(examples: Iterable[Example]) -> dict[str, list[Example]]:
     return cameras
 
 
-def _daylight(lights: Sequence[Array]) -> Array:
+def _daylight(chromas: Array) -> Array:
     """The median of the cooler lights, which sets differ in less than in their share of lamps."""
-    chromas = rgb_to_uv(lights)
     warmth = chromas @ WARMER
     return uv_to_rgb(np.median(chromas[warmth <= np.quantile(warmth, _DAYLIGHT_SHARE)], axis=0))

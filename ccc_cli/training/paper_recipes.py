@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -79,8 +80,7 @@ def _discriminative(
     examples: Sequence[Example], layout: Layout, size: int, seed: int, settings: PaperSettings
 ) -> Array:
     pyramid, shape, count = layout.pyramid, _filter_shape(layout), len(examples)
-    offsets = np.stack(np.meshgrid(layout.axis, layout.axis, indexing="ij"), axis=-1)
-    candidates = uv_to_rgb(offsets + layout.center)
+    candidates = uv_to_rgb(layout.offsets + layout.center)
     features = np.empty((count, len(layout.channels), pyramid.cells), np.float32)
     costs = np.empty((count, layout.window, layout.window), np.float32)
     for index, example in enumerate(examples):
@@ -102,9 +102,8 @@ def _discriminative(
 
     start, random = np.zeros(np.prod(shape)), np.random.default_rng(seed)
     warm = exponential_decay_sgd(objective, start, count, settings.epochs, random)
-    return lbfgs(lambda p: objective(p, np.arange(count)), warm, settings.lbfgs_steps).reshape(
-        shape
-    )
+    fitted = lbfgs(partial(objective, chosen=np.arange(count)), warm, settings.lbfgs_steps)
+    return fitted.reshape(shape)
 
 
 def _generative(

@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..base.arrays import Array
-from ..color.chroma import rgb_to_uv
 from ..color.reference import camera_key
 from ..estimator.example import Example
 from ..estimator.scorer import Scorer, thinned
 from .augment import Variety
 from .drawing import Drawer
 from .learning import NetworkShape, Schedule, blank_scorer, fit_scorer
+from .lining_up import mapped_lights
 
 # In the reference camera's log-chroma: the window reaches from candle light to blue shade.
 _CENTER = (-0.32, 0.48)
@@ -91,5 +91,4 @@ def fit_member(
     schedule = Schedule(round(views / batch), batch, dropout=aim.dropout)
     fitted = fit_scorer(start, draw, schedule.within(draw.typical_side), seed)
     # The drawn lights stray further than real ones.
-    lights = rgb_to_uv([m @ e.illuminant for e, m in zip(examples, mappings, strict=True)])
-    return replace(fitted, lights=thinned(lights))
+    return replace(fitted, lights=thinned(mapped_lights(examples, mappings)))
