@@ -11,7 +11,8 @@ import numpy as np
 from ccc_cli.base.arrays import Array, Mask
 from ccc_cli.color.chroma import angular_error
 from ccc_cli.estimator.example import Example
-from ccc_cli.estimator.mixed_light import examine, light_at_each_pixel
+from ccc_cli.estimator.local_light import light_at_each_pixel
+from ccc_cli.estimator.mixed_light import examine
 from ccc_cli.estimator.model import Model
 from ccc_cli.estimator.sensor import Sensor
 from ccc_cli.files.models.drift_file import drift_network

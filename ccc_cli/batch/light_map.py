@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from ..base.arrays import Array
-from ..estimator.mixed_light import TWO_LIGHTS, Examined, light_at_each_pixel
+from ..estimator.local_light import light_at_each_pixel
+from ..estimator.mixed_light import TWO_LIGHTS, Examined
 from ..estimator.model import LEFT_ALONE, Finding
 from ..files.photo import Source
 from .estimating import informed_sensor
