@@ -12,6 +12,7 @@ from ..base.arrays import Array
 from ..base.sampling import brightest
 from .chroma import unit
 from .reference import XYZ_TO_REFERENCE
+from .spaces import SRGB_TO_XYZ
 
 # The curve y = (1 + k) x ** p / (x ** p + k): contrast in the shadows, and a long shoulder.
 _POWER, _KNEE = 1.4, 0.15
@@ -107,6 +108,15 @@ class Processing:
         gains = self.sensor_gains(illuminant)
         matrix: Array = np.linalg.solve(self.to_sensor, gains[:, None] * self.to_sensor)
         return matrix
+
+
+# An sRGB picture with a camera's matrix and no curve.
+FLAT_SRGB = Processing.from_primaries(SRGB_TO_XYZ, has_matrix=True, has_curve=False)
+
+
+def light_of_gray(gray: Array, processing: Processing | None) -> Array:
+    """The unit-norm light under which grays have these linear colors (..., 3), in any file."""
+    return processing.gray_to_light(gray) if processing and processing.has_matrix else unit(gray)
 
 
 def _positive(colors: Array) -> Array:

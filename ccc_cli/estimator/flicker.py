@@ -87,10 +87,10 @@ def _scenes(glimpses: Sequence[Array], processing: Processing | None) -> list[li
     recent: deque[tuple[Comparable, _Sighting, int]] = deque(maxlen=_MOST_HIDDEN + 1)
     scenes: list[list[_Sighting]] = []
     for frame, roots in enumerate(glimpses):
-        look = Comparable(roots, processing)
+        current = Comparable(roots, processing)
         found: defaultdict[int, list[_Sighting]] = defaultdict(list)
         for earlier, last, number in reversed(recent):
-            if change := change_between(earlier, look):
+            if change := change_between(earlier, current):
                 color, brightness = last.color + change.color, last.brightness + change.brightness
                 found[number].append(_Sighting(frame, color, brightness, change.variance))
                 if change.is_clear or len(found[number]) == _ENOUGH_LINKS:
@@ -100,18 +100,14 @@ def _scenes(glimpses: Sequence[Array], processing: Processing | None) -> list[li
             scenes[number].append(_combined(found[number]))
         else:
             scenes.append([_Sighting(frame, np.zeros(2))])
-        recent.append((look, scenes[number][-1], number))
+        recent.append((current, scenes[number][-1], number))
     # Among many pictures, two may match by chance.
     return [scene for scene in scenes if len(scene) > (2 if len(glimpses) > 2 else 1)]
 
 
-def _weights(sightings: Sequence[_Sighting]) -> Array:
-    return np.array([1 / (each.variance + 1e-8) for each in sightings])
-
-
 def _combined(sightings: Sequence[_Sighting]) -> _Sighting:
     """One frame, as measured from several others that each show other parts of the scene."""
-    weights = _weights(sightings)
+    weights = np.array([1 / (each.variance + 1e-8) for each in sightings])
     color = np.average([each.color for each in sightings], axis=0, weights=weights)
     surest = sightings[int(weights.argmax())]
     return replace(surest, color=color)

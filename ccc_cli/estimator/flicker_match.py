@@ -128,7 +128,7 @@ def _aligned(first: Comparable, second: Comparable, shift: Array) -> tuple[Array
 
 
 def _shared(before: Array, after: Array) -> float:
-    """The share of their detail that two aligned looks have in common."""
+    """The share of their detail that two aligned glimpses have in common."""
     inside = np.isfinite(before[3] + after[3])
     first, second = (np.where(inside, planes[3], 0) for planes in (before, after))
     energy, misfit = _around(first**2 + second**2, 5), _around((first - second) ** 2, 5)
@@ -141,12 +141,12 @@ def _shared(before: Array, after: Array) -> float:
     )
 
 
-def _visibility(colors: Array, look: Comparable) -> Array:
+def _visibility(colors: Array, glimpse: Comparable) -> Array:
     """How a* and b* of colors (cells, 3) move with log-chroma: (cells, 2, 2), about in ΔE."""
     nudge = 0.01
     nudged = colors * np.exp(-nudge * np.array([[0, 0, 0], [1, 0, 0], [0, 0, 1]]))[:, None]
-    processing = look.processing
-    shown = processing.file_colors(nudged) if processing else nudged * MIDDLE_GRAY / look.level
+    processing = glimpse.processing
+    shown = processing.file_colors(nudged) if processing else nudged * MIDDLE_GRAY / glimpse.level
     ab = linear_srgb_to_lab(shown)[..., 1:]
     # As in CIEDE2000, a change shows less in a vivid color.
     tolerance = 1 + 0.045 * np.linalg.norm(ab[0], axis=-1)
@@ -155,16 +155,16 @@ def _visibility(colors: Array, look: Comparable) -> Array:
 
 
 def _common_change(
-    before: Array, after: Array, usable: Mask, shared: float, look: Comparable
+    before: Array, after: Array, usable: Mask, shared: float, glimpse: Comparable
 ) -> tuple[Array, float, float]:
     """The change that the most cells agree on, fitted so that the least of it stays visible.
 
     Returns that of color, that of brightness, and the first's variance. The less detail is
     `shared`, the fewer cells are believed.
     """
-    first, second = (planes[:3, usable].T + _BLACK * look.level for planes in (before, after))
+    first, second = (planes[:3, usable].T + _BLACK * glimpse.level for planes in (before, after))
     logs = np.log(second / first)
-    changes, slopes = logs[:, 1:2] - logs[:, ::2], _visibility(np.sqrt(first * second), look)
+    changes, slopes = logs[:, 1:2] - logs[:, ::2], _visibility(np.sqrt(first * second), glimpse)
     seen = (slopes @ changes[..., None])[..., 0]
     strength = (slopes**2).sum(axis=(1, 2)) + 1e-9
     coverage = _around(usable.astype(float))[usable]

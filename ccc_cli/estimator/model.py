@@ -91,14 +91,14 @@ class Model:
         check_usable(views[1])
         evidence = richness(views)
         found = developed_light(self.general, self.developed, views, processing, evidence, known)
-        light, confidence = (
-            uv_to_rgb(found.light),
-            variance_to_confidence(found.variance) * evidence,
-        )
-        if (taste := self.lessons.taste) is not None and not (known and known.is_wrong):
+        light = uv_to_rgb(found.light)
+        confidence = variance_to_confidence(found.variance) * evidence
+        if known and known.is_wrong:
+            return Finding(light, confidence)
+        if (taste := self.lessons.taste) is not None:
             wanted = uv_to_rgb(rgb_to_uv(processing.sensor_light(light)) + taste)
             return Finding(processing.file_light(wanted), confidence)
-        if found.light.any() or (known and known.is_wrong):
+        if found.light.any():
             return Finding(light, confidence)
         return Finding(light, confidence, (LEFT_ALONE,), light_from="camera")
 

@@ -8,8 +8,7 @@ import numpy as np
 from ..base.arrays import Array, Mask
 from ..base.errors import CccError
 from ..base.sampling import Shape
-from ..color.chroma import unit
-from ..color.processing import Processing
+from ..color.processing import Processing, light_of_gray
 
 
 @dataclass(frozen=True)
@@ -69,5 +68,4 @@ def card_light(pixels: Array, valid: Mask, box: Box, processing: Processing | No
     grays = pixels[inside & valid]
     if 2 * len(grays) <= inside.sum():
         raise CccError("the card's box is too small, or mostly clipped or black")
-    gray = grays.mean(axis=0, dtype=np.float64)
-    return processing.gray_to_light(gray) if processing and processing.has_matrix else unit(gray)
+    return light_of_gray(grays.mean(axis=0, dtype=np.float64), processing)

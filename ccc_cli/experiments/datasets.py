@@ -174,8 +174,7 @@ def _with_chart(label: Label, source: Source) -> Label | Unlabeled:
     chart = read_chart(source)
     if chart is None or chart.light is None:
         return Unlabeled(label.path, NO_GRAYS if chart else "no chart was found in it")
-    # A mask's corners are taken for pixels from 2 upwards.
-    return replace(label, illuminant=chart.light, mask=(*label.mask, chart.outline.clip(-1, 2)))
+    return replace(label, illuminant=chart.light, mask=(*label.mask, chart.outline))
 
 
 def without_answer(photo: SmallPhoto, label: Label) -> SmallPhoto:

@@ -10,9 +10,8 @@ from ..base.arrays import Array
 from ..batch.estimating import estimate_photo
 from ..color.camera import SRGB_COLOR
 from ..color.chroma import GREENER, rgb_to_uv
-from ..color.processing import Processing
+from ..color.processing import FLAT_SRGB
 from ..color.reference import camera_key
-from ..color.spaces import SRGB_TO_XYZ
 from ..estimator.lessons import FEWEST_LESSONS, Lessons
 from ..estimator.model import Model
 from ..estimator.provenance import fingerprint
@@ -51,7 +50,7 @@ def teach(
         prints, shifts = zip(*crew.run(calls, "comparing"), strict=True)
         lessons = model.lessons.joined(Lessons(np.array(prints, np.uint64), np.array(shifts)))
         model = replace(model, lessons=lessons)
-        tell(describe_taste(lessons))
+        tell(_describe_taste(lessons))
     elif len(linear) < len(shots):
         tell("none of the finished pictures was reviewed, so they teach nothing")
     return model
@@ -81,17 +80,18 @@ def _lesson(model: Model, options: ReadOptions, shot: LabeledPhoto) -> tuple[int
     return fingerprint(Identity(shot.label.path).picture.encode()), wanted - found
 
 
-def describe_taste(lessons: Lessons) -> str:
+def _describe_taste(lessons: Lessons) -> str:
     source = f"{len(lessons)} finished picture{'s' * (len(lessons) != 1)} so far"
     if (taste := lessons.taste) is None:
         return (
             f"JPEGs teach a taste in warmth and tint, and there is none yet in {source}: "
             f"it takes {FEWEST_LESSONS} or more that are changed a little, and mostly one way"
         )
-    to_sensor = Processing.from_primaries(SRGB_TO_XYZ, has_matrix=True, has_curve=False).to_sensor
-    per_mired = rgb_to_uv(to_sensor @ SRGB_COLOR.warmed(np.ones(3), 10)) / 10
+    per_mired = rgb_to_uv(FLAT_SRGB.to_sensor @ SRGB_COLOR.warmed(np.ones(3), 10)) / 10
     mired, tint = np.linalg.solve(np.stack([per_mired, GREENER], axis=1), taste)
-    ways = [f"{abs(mired):.0f} mired {'warmer' if mired > 0 else 'cooler'}"]
-    ways *= bool(abs(mired) >= _NOTABLE_MIRED)
-    ways += ["more magenta" if tint > 0 else "greener"] * bool(abs(tint) >= _NOTABLE_TINT)
+    ways = []
+    if abs(mired) >= _NOTABLE_MIRED:
+        ways.append(f"{abs(mired):.0f} mired {'warmer' if mired > 0 else 'cooler'}")
+    if abs(tint) >= _NOTABLE_TINT:
+        ways.append("more magenta" if tint > 0 else "greener")
     return f"from {source}: this model makes every JPEG {' and '.join(ways)}"

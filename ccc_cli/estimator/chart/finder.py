@@ -49,6 +49,7 @@ def find_chart(
     outline = outline_of(pyramid[level], scaled(match.grid, 0.5**level)) * 2**level / size
     corners = project(match.grid, PLACES[LAYOUTS[match.layout].argsort()[CORNER_COLORS]])
     light = gray_light(pixels, valid, match, processing)
+    # A mask's corners are taken for pixels from 2 upwards.
     return Chart(corners / size, outline.clip(-1, 2), light)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...base.arrays import Array, Mask
 from ...color.chroma import angular_error, unit
-from ...color.processing import Processing
+from ...color.processing import Processing, light_of_gray
 from .cells import is_within, square
 from .grids import project
 from .layouts import BLACK, LAYOUTS, LOOKS, PLACES, WHITE
@@ -30,9 +30,7 @@ def gray_light(
     if not is_bare.any():
         return None
     patches, grays, doubts = patches[is_bare], grays[is_bare], doubts[is_bare]
-    lights = (
-        processing.gray_to_light(grays) if processing and processing.has_matrix else unit(grays)
-    )
+    lights = light_of_gray(grays, processing)
     agree = angular_error(lights[:, None], lights) < _AGREEMENT
     used = agree[(agree.sum(axis=1) - doubts / _PLAUSIBLE).argmax()]
     if used.sum() == 1 and doubts[used].item() > _PLAUSIBLE_ALONE:

@@ -3,8 +3,7 @@
 import numpy as np
 
 from ...base.arrays import Array
-from ...color.processing import Processing
-from ...color.spaces import SRGB_TO_XYZ
+from ...color.processing import FLAT_SRGB
 
 COLUMNS, ROWS = 6, 4
 # Each patch's column and row: a chart's own coordinates, in which patches lie 1 apart.
@@ -20,8 +19,7 @@ _THOUSANDTHS = [
     *([358, 367, 365], [190, 191, 190], [86, 89, 90], [31, 31, 32]),
 ]
 _VIVID = np.array(_THOUSANDTHS) / 1000
-_SENSOR = Processing.from_primaries(SRGB_TO_XYZ, has_matrix=True, has_curve=False)
-_DULL = _SENSOR.sensor_colors(_VIVID)
+_DULL = FLAT_SRGB.sensor_colors(_VIVID)
 _CLIPS: Array = np.array([(1, 1, 1), (0.35,) * 3, (0.15,) * 3, (0.1, 0.6, 1), (1, 0.6, 0.08)])
 # (looks, 24, 3): as a JPEG and a sensor show them, overexposed, and with red lost under water.
 LOOKS = np.array(
