@@ -3,7 +3,7 @@ from hypothesis import HealthCheck, settings
 
 from ccc_cli.batch import run
 from ccc_cli.batch.workers import attempt
-from ccc_cli.experiments import datasets, trials
+from ccc_cli.experiments import crew
 from tests.support import LABELED, ccc
 
 settings.register_profile(
@@ -37,5 +37,5 @@ def no_workers(monkeypatch):
     def in_order(function, items, jobs):
         return (attempt(function, item) for item in items)
 
-    for module in (run, datasets, trials):
+    for module in (run, crew):
         monkeypatch.setattr(module, "run_in_order", in_order)

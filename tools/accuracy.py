@@ -18,10 +18,11 @@ from ccc_cli.cli.messages import progress
 from ccc_cli.estimator.confidence import WEAK
 from ccc_cli.estimator.example import Example
 from ccc_cli.estimator.model import Model
+from ccc_cli.experiments.crew import Crew
 from ccc_cli.experiments.datasets import LabeledPhoto, Reading, collect_labels, load_shots
 from ccc_cli.experiments.evaluation import Evaluation, Trial
 from ccc_cli.experiments.statistics import Stats
-from ccc_cli.experiments.trials import Crew, adapt_if_better, cross_validate, try_model
+from ccc_cli.experiments.trials import adapt_if_better, cross_validate, try_model
 from ccc_cli.files.models.model_file import load_model
 from ccc_cli.files.photo import ReadOptions
 from ccc_cli.outputs.models import save_model

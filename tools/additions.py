@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ccc_cli.estimator.example import Example
 from ccc_cli.estimator.model import Model
-from ccc_cli.experiments.trials import Crew
+from ccc_cli.experiments.crew import Crew
 from ccc_cli.training.recipes import Recipe, train
 from ccc_cli.training.tuned import ANY_CAMERA, TunedSettings
 

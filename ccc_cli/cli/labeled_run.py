@@ -7,6 +7,7 @@ from pathlib import Path
 from ..base.errors import FileError
 from ..batch.resources import default_jobs
 from ..estimator.model import Model
+from ..experiments.crew import Crew
 from ..experiments.datasets import (
     LabeledPhoto,
     Reading,
@@ -15,7 +16,6 @@ from ..experiments.datasets import (
     load_shots,
 )
 from ..experiments.pairs import PairTrial, try_pairs
-from ..experiments.trials import Crew
 from ..files.photo import ReadOptions
 from ..files.tables.delimited import Table
 from ..files.tables.pairs import read_pairs

@@ -1,13 +1,11 @@
 """Read the pictures of labeled sets."""
 
-import contextlib
 import hashlib
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
 
 import numpy as np
 
@@ -16,7 +14,6 @@ from ..base.errors import CccError, FileError
 from ..base.sampling import reduce_picture
 from ..batch.given import NO_GRAYS, resolve
 from ..batch.run import Progress
-from ..batch.workers import Failure, run_in_order
 from ..estimator.example import Example
 from ..estimator.model import check_usable
 from ..estimator.provenance import fingerprint
@@ -28,13 +25,11 @@ from ..files.pictures import open_picture
 from ..files.tables.labels import Label, read_labels
 from ..outputs.fingerprint import file_id
 from .black_level import Shadows, leftover_black, measure_shadows
+from .crew import good_results
 
 # Larger pictures are read again when needed, so that a full-size set need not fit in memory.
 _MOST_KEPT_BYTES = 2**20
 _CARD_MARGIN = 1.5  # pixels
-
-Item = TypeVar("Item")
-Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -117,27 +112,6 @@ def load_shots(
     if not shots:
         raise CccError("there are no usable labeled pictures")
     return shots
-
-
-def good_results(
-    read: Callable[[Item], Result],
-    items: Sequence[Item],
-    places: Sequence[tuple[str, Path]],
-    workers: int,
-    progress: Progress,
-    complain: Callable[[FileError], None],
-) -> list[Result]:
-    """Read the items side by side. `places` has each one's row and picture, for complaints."""
-    good = []
-    with contextlib.closing(run_in_order(read, items, workers)) as results:
-        shown = progress(results, len(items), "reading")
-        for (where, path), result in zip(places, shown, strict=True):
-            if isinstance(result, Failure):
-                about = "" if where == str(path) else f"{path.name}: "
-                complain(FileError(where, about + result.cause))
-            else:
-                good.append(result)
-    return good
 
 
 def black_level_warnings(shots: Sequence[LabeledPhoto]) -> Iterator[str]:

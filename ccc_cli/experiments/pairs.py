@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.arrays import Array, Mask
 from ..base.errors import CccError, FileError, cause_of
 from ..base.sampling import Shape, brightest, fit_within, sample_grid
 from ..batch.run import Progress
@@ -21,7 +21,7 @@ from ..files.photo import ReadOptions, Source
 from ..files.pictures import open_picture
 from ..files.rendering import RenderOptions, linear_space
 from ..files.tables.pairs import Pair
-from .datasets import good_results
+from .crew import good_results
 from .scores import Scores
 
 MEASURES = ("ciede2000", "angle")
@@ -47,6 +47,10 @@ class _Shown:
     @cached_property
     def encoded(self) -> Array:
         return SRGB.encode(self.linear.clip(0, 1))
+
+    @property
+    def is_lit(self) -> Mask:
+        return brightest(self.encoded) > _BLANK
 
 
 def try_pairs(
@@ -103,18 +107,16 @@ def _try_pair(model: Model, options: ReadOptions, pair: Pair) -> PairTrial:
         shown[method] = _show(source, light)
     del source
     right = _show_right(pair.right, options, shown["uncorrected"].full_shape)
-    counts = (brightest(right.encoded) > _BLANK) & (
-        brightest(shown["uncorrected"].encoded) > _BLANK
-    )
-    if not counts.any():
+    counted = right.is_lit & shown["uncorrected"].is_lit
+    if not counted.any():
         raise CccError("there is nothing to compare: every pixel is black in one of the pictures")
-    right_lab, right_codes = linear_srgb_to_lab(right.linear[counts]), right.encoded[counts]
+    right_lab, right_codes = linear_srgb_to_lab(right.linear[counted]), right.encoded[counted]
     errors: dict[str, dict[str, float]] = {measure: {} for measure in MEASURES}
     for method, picture in shown.items():
-        lab = linear_srgb_to_lab(picture.linear[counts])
+        lab = linear_srgb_to_lab(picture.linear[counted])
         errors["ciede2000"][method] = float(ciede2000(lab, right_lab).mean())
         # The offset makes a pixel that was taken to black a gray, which has an angle.
-        angles = angular_error(picture.encoded[counts] + 1e-9, right_codes)
+        angles = angular_error(picture.encoded[counted] + 1e-9, right_codes)
         errors["angle"][method] = float(angles.mean())
     return PairTrial(pair, pair.camera or photo.origin.metadata.camera, estimate, errors)
 

@@ -17,9 +17,10 @@ from ..estimator.model import Model
 from ..estimator.provenance import fingerprint
 from ..files.photo import ReadOptions
 from ..outputs.fingerprint import Identity
+from .crew import Crew
 from .datasets import LabeledPhoto, open_labeled, without_answer
 from .folds import FOLDS
-from .trials import Crew, adapt_if_better
+from .trials import adapt_if_better
 
 _NOTABLE_MIRED, _NOTABLE_TINT = 2, 0.01
 

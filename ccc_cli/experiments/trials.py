@@ -1,45 +1,25 @@
 """Train, test and cross-validate, with independent fits side by side."""
 
-import contextlib
-import operator
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TypeVar
 
 import numpy as np
 
 from ..base.errors import CccError, FileError
-from ..batch.run import Progress
-from ..batch.workers import Failure, run_in_order
 from ..color.reference import camera_key
 from ..estimator.example import Example
 from ..estimator.model import Finding, Model
 from ..estimator.sensor import UNKNOWN_CAMERA
 from ..files.tables.text import natural_key
 from ..training import recipes as training
+from .crew import Crew
 from .datasets import LabeledPhoto
 from .evaluation import Evaluation, Trial
 from .folds import FOLDS, neighbor_folds
 
-Result = TypeVar("Result")
 Trainer = Callable[[Sequence[Example]], Model]
-
-
-@dataclass(frozen=True)
-class Crew:
-    workers: int
-    progress: Progress
-
-    def run(self, calls: Sequence[Callable[[], Result]], label: str = "training") -> list[Result]:
-        done = []
-        with contextlib.closing(run_in_order(operator.call, calls, self.workers)) as results:
-            for result in self.progress(results, len(calls), label):
-                if isinstance(result, Failure):
-                    raise CccError(f"{label} failed: {result.cause}")
-                done.append(result)
-        return done
 
 
 def _estimates(model: Model, examples: Sequence[Example]) -> list[Finding]:
@@ -108,12 +88,11 @@ def _assign_folds(shots: Sequence[LabeledPhoto], seed: int) -> list[str]:
             groups[shot.example.dataset, camera_key(shot.example.sensor.camera)].append(index)
     # Cameras with too few pictures to fill the folds are dealt out together.
     leftovers = [index for members in groups.values() if len(members) < FOLDS for index in members]
-    for members in [*(each for each in groups.values() if len(each) >= FOLDS), leftovers]:
+    large = [members for members in groups.values() if len(members) >= FOLDS]
+    for members in filter(None, [*large, leftovers]):
         members.sort(key=lambda index: natural_key(str(shots[index].label.path)))
-        lights = np.array([shots[index].example.illuminant for index in members]).reshape(-1, 3)
-        for index, fold in zip(
-            members, neighbor_folds(lights, seed) if members else (), strict=True
-        ):
+        lights = np.array([shots[index].example.illuminant for index in members])
+        for index, fold in zip(members, neighbor_folds(lights, seed), strict=True):
             folds[index] = str(fold + 1)
     return folds
 
