@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from ccc_cli.cli.messages import progress
-from ccc_cli.experiments.pairs import MEASURES, PairTrial, try_pairs
+from ccc_cli.experiments.pair_trials import MEASURES, PairTrial, try_pairs
 from ccc_cli.files.models.model_file import load_model
 from ccc_cli.files.photo import ReadOptions
 from ccc_cli.files.tables.pairs import Pair, pairs_table, read_pairs

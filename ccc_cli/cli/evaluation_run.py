@@ -15,7 +15,7 @@ from ..experiments.evaluation_report import (
     write_labeled_report,
     write_pairs_report,
 )
-from ..experiments.pairs import pair_scores
+from ..experiments.pair_trials import pair_scores
 from ..experiments.trials import cross_validate, try_model
 from ..files.models.model_file import load_model, model_path
 from ..files.tables.delimited import Table

@@ -15,7 +15,7 @@ from ..experiments.datasets import (
     collect_labels,
     load_shots,
 )
-from ..experiments.pairs import PairTrial, try_pairs
+from ..experiments.pair_trials import PairTrial, try_pairs
 from ..files.photo import ReadOptions
 from ..files.tables.delimited import Table
 from ..files.tables.pairs import read_pairs

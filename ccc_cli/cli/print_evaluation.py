@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from ..experiments.scores import TITLES, Scores
+from ..experiments.scoreboard import TITLES, Scores
 from ..files.tables.delimited import csv_line
 from .messages import emit, printable
 

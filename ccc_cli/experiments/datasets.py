@@ -24,8 +24,8 @@ from ..files.photo import ReadOptions, SmallPhoto, Source
 from ..files.pictures import open_picture
 from ..files.tables.labels import Label, read_labels
 from ..outputs.fingerprint import file_id
-from .black_level import Shadows, leftover_black, measure_shadows
 from .crew import good_results
+from .shadows import Shadows, leftover_black, measure_shadows
 
 # Larger pictures are read again when needed, so that a full-size set need not fit in memory.
 _MOST_KEPT_BYTES = 2**20

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..color.chroma import angular_error
-from .scores import Scores, group_by_camera
+from .scoreboard import Scores, group_by_camera
 from .statistics import Stats
 
 

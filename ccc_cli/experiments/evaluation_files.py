@@ -6,7 +6,7 @@ from pathlib import Path
 from ..files.tables.delimited import csv_line
 from ..outputs.safe_write import whole_file
 from .evaluation import Evaluation
-from .pairs import PairTrial
+from .pair_trials import PairTrial
 
 
 def write_errors(path: Path, evaluation: Evaluation) -> None:

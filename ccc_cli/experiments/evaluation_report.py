@@ -12,12 +12,12 @@ from ccc_cli import __version__
 from ..estimator.model import Model
 from ..estimator.sensor import UNKNOWN_CAMERA
 from ..files.photo import ReadOptions
-from ..report.evaluation_page import Case, EvaluationPage, Scale, write_evaluation_page
+from ..report.evaluation_page import Case, Comparison, EvaluationPage, write_evaluation_page
 from ..report.thumbnails import thumbnails
 from .datasets import LabeledPhoto, open_labeled
 from .evaluation import Evaluation
-from .pairs import PairTrial, pair_pictures
-from .scores import TITLES, Scores
+from .pair_trials import PairTrial, pair_pictures
+from .scoreboard import TITLES, Scores
 
 _WORST_SHOWN = 12
 _PAIR_SIDE = 320
@@ -133,9 +133,9 @@ def _worst(scores: Scores) -> list[int]:
     return list(np.argsort(-scores.columns["ccc"], kind="stable")[:_WORST_SHOWN])
 
 
-def _measure(name: str, scores: Scores) -> Scale:
+def _measure(name: str, scores: Scores) -> Comparison:
     cameras = scores.by_camera() if scores.per_camera else {}
-    return Scale(
+    return Comparison(
         TITLES[name],
         f"{_MEANINGS[name]} Lower is better.",
         scores.rows(),

@@ -1,1 +1,1 @@
-"""Small pictures of a photo, for the pages."""
+"""Small pictures of a photo, for the review page."""

@@ -41,7 +41,9 @@ Rows = Mapping[str, Mapping[str, float]]  # each row's value in each column
 
 
 @dataclass(frozen=True, eq=False)
-class Scale:
+class Comparison:
+    """How the methods did by one measure."""
+
     title: str
     meaning: str
     methods: Rows
@@ -59,7 +61,7 @@ class Case:
 @dataclass(frozen=True, eq=False)
 class EvaluationPage:
     facts: Mapping[str, str]  # what was tested, on what, and how
-    measures: Sequence[Scale]
+    measures: Sequence[Comparison]
     worst: Sequence[Case]
     lights: tuple[Array, Array] | None = None  # the true and the estimated, each (pictures, 3)
 
@@ -102,7 +104,7 @@ def _glossary(entries: Iterable[tuple[str, str]]) -> Html:
     return tag("dl", *lines, style=_GRID)
 
 
-def _tables(measure: Scale) -> list[Html]:
+def _tables(measure: Comparison) -> list[Html]:
     parts = [tag("h2", measure.title), tag("p", measure.meaning), _table("method", measure.methods)]
     if measure.cameras:
         parts += [tag("p", "ccc on each camera:"), _table("camera", measure.cameras)]
@@ -117,7 +119,7 @@ def _table(title: str, rows: Rows) -> Html:
     return table([title, *next(iter(rows.values()))], body)
 
 
-def _draw_curves(measure: Scale, figure: "Figure") -> None:
+def _draw_curves(measure: Comparison, figure: "Figure") -> None:
     axes = figure.subplots()
     for method, errors in measure.errors.items():
         steps, share = np.r_[0, np.sort(errors)], np.linspace(0, 100, len(errors) + 1)

@@ -12,7 +12,7 @@ from ccc_cli.color.curves import LINEAR, SRGB_CURVE
 from ccc_cli.files.photo import ReadOptions
 from ccc_cli.files.pictures import open_picture
 from ccc_cli.files.rendering import RenderOptions
-from ccc_cli.previews.thumbnail import preview
+from ccc_cli.report.thumbnails import as_srgb
 from tests.support import PHOTOS, TUNGSTEN, ccc, dng, lit, reference_data
 from tools.demosaic_quality import PHASES, psnr
 from tools.synthetic_camera import X_TRANS
@@ -62,7 +62,7 @@ def test_a_sky_that_clips_early_gets_no_lime_band():
 def test_a_preview_looks_like_the_output(name, look):
     path = (reference_data("developed/right") if name.endswith("JPG") else PHOTOS) / name
     source, light = open_picture(path, ReadOptions()), np.array([0.5, 0.7, 0.51])
-    small = preview(source.photo, source.photo.pixels, light, 1.2, look)
+    small = as_srgb(source.photo, source.photo.pixels, light, 1.2, look)
     full = source.render(light, 1.2, RenderOptions(file_type="jpeg", look=look)).pixels
     np.testing.assert_allclose(small.mean(axis=(0, 1)), full.mean(axis=(0, 1)), atol=1.5)
 

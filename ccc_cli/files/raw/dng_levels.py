@@ -10,7 +10,7 @@ from ..photo import ReadOptions
 from .dng_tags import DngTag, DngTags
 from .frame import Sites
 from .opcodes import Opcode
-from .sensor import check_levels, finite
+from .samples import check_levels, finite
 
 _LARGEST_BLACK_PATTERN = 64
 

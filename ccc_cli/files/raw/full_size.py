@@ -17,7 +17,7 @@ from . import libraw
 from .bare_dng import bare_dng
 from .frame import Corrections, Frame, Sites, square_shape
 from .libraw import FULL_SCALE
-from .sensor import SensorLevels, finite
+from .samples import SensorLevels, finite
 
 _BAND = 192  # rows at a time, so that they stay in the cache
 _LEAST_FOR_LIBRAW, _LEAST_X_TRANS = 22, 512  # pixels a side; it refuses less

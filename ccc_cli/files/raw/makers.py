@@ -20,7 +20,7 @@ from .black_level import true_black
 from .crop import makers_crop
 from .frame import Frame
 from .maker_color import four_color_matrix, maker_origin
-from .sensor import check_levels
+from .samples import check_levels
 from .structure import UNDECODABLE, RawStructure
 
 _FLIP_TO_ORIENTATION = {0: 1, 1: 2, 2: 4, 3: 3, 4: 5, 5: 8, 6: 6, 7: 7}

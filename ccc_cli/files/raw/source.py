@@ -12,12 +12,12 @@ from ..metadata.read import read_metadata
 from ..origin import Origin
 from ..photo import ReadOptions, SmallPhoto
 from ..rendering import Rendering, RenderOptions, render
-from . import sensor
 from .frame import Frame
 from .full_size import full_picture
 from .maker_color import doubts_about
 from .makers import read_with_libraw
 from .matrices import with_given_matrix
+from .samples import Samples, SensorLevels, find_levels, linear_pixels, refuse_black, sample
 from .structure import inspect_container
 
 
@@ -28,23 +28,23 @@ class RawSource:
         frame, origin = _read(path, options)
         if options.matrices:
             origin = with_given_matrix(origin, options.matrices)
-        samples = sensor.sample(frame, options.side)
-        levels, notes = sensor.SensorLevels(frame.black, frame.white, frame.white), origin.notes
+        samples = sample(frame, options.side)
+        levels, notes = SensorLevels(frame.black, frame.white, frame.white), origin.notes
         if options.white_level is None:
-            levels, level_notes = sensor.find_levels(frame, samples)
+            levels, level_notes = find_levels(frame, samples)
             notes = (*level_notes, *notes)
         self._frame, self._levels = frame, levels
         notes = (*notes, *origin.matrix_notes)
         self._origin = replace(origin, is_raw=True, notes=notes, ceiling=levels.ceiling)
         self.photo = self._photo(samples)
-        sensor.refuse_black(self.photo.pixels, frame, origin.baseline_exposure)
+        refuse_black(self.photo.pixels, frame, origin.baseline_exposure)
 
     def photo_at(self, side: int, rough: bool = False) -> SmallPhoto:
-        return self._photo(sensor.sample(self._frame, side))
+        return self._photo(sample(self._frame, side))
 
-    def _photo(self, samples: sensor.Samples) -> SmallPhoto:
+    def _photo(self, samples: Samples) -> SmallPhoto:
         frame, origin = self._frame, self._origin
-        pixels, unclipped = sensor.linear_pixels(samples, self._levels, frame.corrections)
+        pixels, unclipped = linear_pixels(samples, self._levels, frame.corrections)
         if frame.srgb_to_sensor is not None:
             pixels = pixels @ np.linalg.pinv(frame.srgb_to_sensor).T.astype(np.float32)
         if origin.baked_gains is not None:

@@ -22,7 +22,7 @@ from ..files.pictures import open_picture
 from ..files.rendering import RenderOptions, linear_space
 from ..files.tables.pairs import Pair
 from .crew import good_results
-from .scores import Scores
+from .scoreboard import Scores
 
 MEASURES = ("ciede2000", "angle")
 _COMPARED_SIDE = 256  # some 40,000 pixels, which is plenty for a mean

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ccc_cli.experiments.black_level import leftover_black, measure_shadows
+from ccc_cli.experiments.shadows import leftover_black, measure_shadows
 from tests.support import DAYLIGHT, TUNGSTEN, lit, reference_data
 
 
