@@ -18,15 +18,13 @@ def _escape(content: object) -> str:
 
 
 def tag(name: str, /, *children: object, **attributes: object) -> Html:
-    """An element. In attribute names, `class_` is class and `data_x` is data-x."""
+    """An element. In attribute names, `class_` is class."""
     written = "".join(
-        f' {key.rstrip("_").replace("_", "-")}="{html.escape(str(value))}"'
-        for key, value in attributes.items()
-        if value is not None
+        f' {key.rstrip("_")}="{html.escape(str(value))}"' for key, value in attributes.items()
     )
-    if name in ("img", "input", "meta", "link"):
+    if name in ("img", "meta"):
         return Html(f"<{name}{written}>")
-    body = "".join(_escape(child) for child in children if child is not None)
+    body = "".join(map(_escape, children))
     return Html(f"<{name}{written}>{body}</{name}>")
 
 
@@ -41,18 +39,14 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], kind: str = "
     return tag("div", tag("table", *head, *body, class_=kind), class_="scroll")
 
 
-def asset(name: str) -> Html:
-    return Html(resources.files(__package__).joinpath(name).read_text("utf-8"))
-
-
-def write_page(path: Path, title: str, *body: Html | None) -> None:
+def write_page(path: Path, title: str, *body: Html) -> None:
     head = tag(
         "head",
         tag("meta", charset="utf-8"),
         tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
         tag("meta", name="generator", content="ccc"),
         tag("title", title),
-        tag("style", asset("style.css")),
+        tag("style", Html(resources.files(__package__).joinpath("style.css").read_text("utf-8"))),
     )
     page = tag("html", head, tag("body", tag("h1", title), *body), lang="en")
     with whole_file(path) as stream:
