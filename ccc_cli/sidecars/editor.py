@@ -42,3 +42,10 @@ class Editor(Protocol):
     def parse(self, content: bytes) -> Sidecar: ...
 
     def balance_for(self, raw: Path, illuminant: Array, origin: Origin) -> Balance: ...
+
+
+def without_balance(editor: Editor, content: bytes) -> Sidecar:
+    """Parsed, and with each white balance setting blank."""
+    sidecar = editor.parse(content)
+    sidecar.set_balance(dict.fromkeys(sidecar.balance(), ""))
+    return sidecar

@@ -7,7 +7,7 @@ import hashlib
 from dataclasses import dataclass, replace
 
 from ..base.errors import CccError
-from .editor import Editor, Sidecar
+from .editor import Editor, Sidecar, without_balance
 from .on_disk import StoredSidecar
 
 
@@ -46,9 +46,7 @@ def lacks_edits(editor: Editor, own: StoredSidecar, beside: StoredSidecar) -> bo
 
 def _digests(editor: Editor, content: bytes) -> dict[str, str]:
     """A short digest of each part of a sidecar, whatever its white balance."""
-    sidecar = editor.parse(content)
-    sidecar.set_balance(dict.fromkeys(sidecar.balance(), ""))
-    parts = sidecar.parts().items()
+    parts = without_balance(editor, content).parts().items()
     return {
         name: hashlib.sha256(ascii((name, text)).encode()).hexdigest()[:10] for name, text in parts
     }

@@ -8,7 +8,7 @@ from typing import Literal
 from ..base.errors import CccError, cause_of
 from ..files.kinds import RAW_SUFFIXES
 from ..outputs.fingerprint import Identity
-from .editor import Editor
+from .editor import Editor, without_balance
 from .mark import Mark
 
 Owner = Literal["this", "other", "unknown"]
@@ -32,8 +32,7 @@ def read_stored(editor: Editor, path: Path) -> StoredSidecar | None:
         if not (path.is_file() and path.stat().st_size <= _MAX_BYTES):
             raise ValueError("it is not a file of a sidecar's size")
         content = path.read_bytes()
-        sidecar = editor.parse(content)
-        sidecar.set_balance(dict.fromkeys(sidecar.balance(), ""))  # to meet any fault here
+        sidecar = without_balance(editor, content)  # to meet any fault here
         return StoredSidecar(path, content, path.stat().st_mtime_ns, Mark.from_text(sidecar.mark))
     except (OSError, ValueError) as error:
         raise CccError(f"{path} cannot be parsed and is left alone: {cause_of(error)}") from error

@@ -17,11 +17,11 @@ from ...base.arrays import Array
 from ...base.errors import CccError
 from ..metadata.directories import BYTE, RATIONAL, SRATIONAL, Directory, Structure
 from ..origin import Origin
+from ..raw.dng_tags import DngTag
 from .entries import DAMAGED, EntryLayout, StoredEntry
 
-_SUB_DIRECTORIES, _XMP, _DNG_VERSION = 330, 700, 50706
-_NEUTRAL, _WHITE_XY = 50728, 50729
-_AS_SHOT_TAGS = {_NEUTRAL: "AsShotNeutral", _WHITE_XY: "AsShotWhiteXY"}
+_SUB_DIRECTORIES, _XMP = 330, 700
+_AS_SHOT_TAGS = {DngTag.AS_SHOT_NEUTRAL: "AsShotNeutral", DngTag.AS_SHOT_WHITE_XY: "AsShotWhiteXY"}
 _DENOMINATOR = 1_000_000
 # The stamp is in no tag, since editors copy tags into the pictures that they export.
 _STAMP_START, _STAMP_END = b"\0[ccc copy[", b"]ccc copy]\0"
@@ -42,7 +42,7 @@ def write_dng_copy(
         tiff = Structure(original)
         layout, first = EntryLayout(tiff), tiff.first()
         listed = layout.entries_at(tiff.first_offset) if tiff.first_offset else []
-        if _DNG_VERSION not in first.entries:
+        if DngTag.DNG_VERSION not in first.entries:
             raise CccError("it is not a DNG")
         others = dict(_other_directories(tiff, first))
         earlier = first.data(_XMP)
@@ -69,7 +69,8 @@ def write_dng_copy(
         return layout.pack_offset(offset)
 
     stream.seek(size)
-    neutral = StoredEntry(_NEUTRAL, RATIONAL, 3, append(_pack_neutral(illuminant, tiff.order)))
+    neutral_at = append(_pack_neutral(illuminant, tiff.order))
+    neutral = StoredEntry(DngTag.AS_SHOT_NEUTRAL, RATIONAL, 3, neutral_at)
     entries = [entry for entry in listed if entry.code not in (_XMP, *_AS_SHOT_TAGS)]
     entries += [neutral, StoredEntry(_XMP, BYTE, len(xmp), append(xmp))]
     entries.sort(key=lambda entry: entry.code)

@@ -7,11 +7,11 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.sampling import Shape
 from ..metadata.directories import ASCII, BYTE, LONG, SHORT, SRATIONAL
-from .dng_tags import DngTag
+from .dng_tags import MOSAIC, DngTag
 
 _HEADER_BYTES = 1024
 _LONGEST_NAME = 63
-_MOSAIC, _D65 = 32803, 21
+_D65 = 21
 
 
 def bare_dng(
@@ -21,7 +21,7 @@ def bare_dng(
     height, width = shape
     size = 2 * height * width
     longs = {256: width, 257: height, 273: _HEADER_BYTES, 278: height, 279: size}
-    shorts = {258: [16], 259: [1], 262: [_MOSAIC], 277: [1], DngTag.CFA_SHAPE: list(pattern.shape)}
+    shorts = {258: [16], 259: [1], 262: [MOSAIC], 277: [1], DngTag.CFA_SHAPE: list(pattern.shape)}
     tags = {code: (LONG, 1, struct.pack("<I", value)) for code, value in longs.items()}
     tags |= {code: (SHORT, len(v), np.array(v, "<u2").tobytes()) for code, v in shorts.items()}
     for code, name in ((271, make), (272, model)):

@@ -20,12 +20,11 @@ from .dng_codecs import at_stated_depth, decode
 from .dng_color import dng_origin
 from .dng_gain_table import read_gain_table
 from .dng_levels import DngCorrections, read_levels
-from .dng_tags import OPCODE_LISTS, DngTag, DngTags
+from .dng_tags import LINEAR_RAW, MOSAIC, OPCODE_LISTS, DngTag, DngTags
 from .frame import Frame
 from .opcodes import OpcodeList, Stage, read_opcodes
 from .structure import CUT_SHORT, MONOCHROME
 
-_MOSAIC, _LINEAR = 32803, 34892
 _LARGEST_PATTERN = 8
 _WIDEST_PIXEL = 4.0
 
@@ -48,9 +47,9 @@ def read_dng(path: Path, metadata: Metadata, options: ReadOptions) -> tuple[Fram
         check_size(height, width)
         if end > tiff.filehandle.size:
             raise CccError(CUT_SHORT)
-        if page.photometric == _LINEAR and page.samplesperpixel == 1:
+        if page.photometric == LINEAR_RAW and page.samplesperpixel == 1:
             raise CccError(MONOCHROME)
-        pattern = _pattern(tags) if page.photometric == _MOSAIC else None
+        pattern = _pattern(tags) if page.photometric == MOSAIC else None
         is_known = page.samplesperpixel == (3 if pattern is None else 1)
         stored = decode(page) if is_known else None
         if stored is None:
@@ -104,7 +103,7 @@ def _main_page(tiff: tifffile.TiffFile) -> tifffile.TiffPage:
     first = tiff.pages.first
     for candidates in ((first, *(first.pages or ())), tiff.pages):
         pages = [page.aspage() for page in candidates]
-        main = [p for p in pages if p.photometric in (_MOSAIC, _LINEAR) and not p.subfiletype]
+        main = [p for p in pages if p.photometric in (MOSAIC, LINEAR_RAW) and not p.subfiletype]
         if main:
             return max(main, key=lambda page: page.imagewidth * page.imagelength)
     raise LookupError("no picture")

@@ -34,9 +34,8 @@ _MOST_STOPS = 32
 
 def dng_origin(tags: DngTags, metadata: Metadata, stored_shape: tuple[int, ...]) -> Origin:
     color = _color(tags, with_balance=True, with_unit=True)
-    stops = tags.number(DngTag.BASELINE_EXPOSURE, 0) + tags.number(
-        DngTag.BASELINE_EXPOSURE_OFFSET, 0
-    )
+    stops = tags.number(DngTag.BASELINE_EXPOSURE, 0)
+    stops += tags.number(DngTag.BASELINE_EXPOSURE_OFFSET, 0)
     origin = Origin(
         metadata,
         rgb_space=_rgb_space(tags, metadata, stored_shape),

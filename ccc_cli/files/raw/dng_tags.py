@@ -7,6 +7,8 @@ import numpy as np
 from ...base.arrays import Array
 from ..metadata.directories import RATIONAL, SRATIONAL, Directory
 
+MOSAIC, LINEAR_RAW = 32803, 34892  # photometric interpretations
+
 
 class DngTag(IntEnum):
     ORIENTATION = 274

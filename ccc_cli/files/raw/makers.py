@@ -113,7 +113,7 @@ def _with_true_levels(
     options: ReadOptions,
 ) -> tuple[Frame, list[str]]:
     """LibRaw reads a new body's levels from where an older one kept them."""
-    most, limit = raw.white_level, min(raw.camera_white_level_per_channel or [0])
+    most, limit = raw.white_level, _linear_limit(raw)
     is_misread = 0 < limit < most / 8
     whole_range = replace(frame, white=most)
     found = true_black(whole_range, raw.raw_image, corner, is_doubtful=is_new or is_misread)
@@ -134,8 +134,13 @@ def _with_true_levels(
 
 def _whites(raw: rawpy.RawPy) -> tuple[float, float]:
     """The highest count that can be trusted, and the one that is shown as white."""
-    white, limit = raw.white_level, min(raw.camera_white_level_per_channel or [0])
+    white, limit = raw.white_level, _linear_limit(raw)
     if not white / 2 < limit < white:
         return white, white
     is_guess = abs(limit - white / _NIKON_GUESS) <= 1
     return white if is_guess else limit, limit
+
+
+def _linear_limit(raw: rawpy.RawPy) -> int:
+    """The highest count that the camera vouches for, or 0."""
+    return min(raw.camera_white_level_per_channel or [0])

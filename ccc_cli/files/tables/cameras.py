@@ -49,7 +49,7 @@ def read_cameras(path: Path) -> Cameras:
     names: dict[str, str] = {}
 
     def take(row: Row) -> None:
-        name = " ".join(row.text("camera").split())
+        name = row.camera or ""
         key, numbers = camera_key(name), row.numbers(_MATRIX)
         if numbers is not None:
             matrix = np.reshape(numbers, (3, 3))

@@ -55,6 +55,10 @@ class Row:
     def verbatim(self, column: str) -> str:
         return _unescape(self.cells.get(column, ""))
 
+    @property
+    def camera(self) -> str | None:
+        return " ".join(self.text("camera").split()) or None
+
     def number(self, column: str) -> float | None:
         return parse_number(self.text(column), column, self.mark) if self.text(column) else None
 
@@ -80,6 +84,10 @@ class Table:
     def require(self, columns: Iterable[str], spelled: str) -> None:
         if not self.columns >= set(columns):
             raise FileError(self.path, f"it needs the columns {spelled}")
+
+    def require_rows(self) -> None:
+        if not self.rows:
+            raise FileError(self.path, "it has a header but no rows")
 
     def convert(self, convert: Callable[[Row], Value]) -> tuple[list[Value], list[FileError]]:
         """The value of each good row, and the problem of each bad one."""

@@ -87,9 +87,7 @@ def read_labels(dataset: Path, source: str = "auto") -> LabelSet:
             if not is_compressed(path)
         ]
     elif source == "chart":
-        raws = {path.stem for path in pictures if path.suffix.lower() in RAW_SUFFIXES}
-        chosen = (path for path in pictures if not (is_compressed(path) and path.stem in raws))
-        found.labels = [Label(path, str(path), from_chart=True) for path in chosen]
+        found.labels = [Label(path, str(path), from_chart=True) for path in pictures]
     elif source == "auto":
         _read_label_files(dataset, pictures, found)
     if found.labels or found.files:
@@ -115,13 +113,12 @@ def _read_table(path: Path, source: str) -> LabelSet:
     table = read_records(path, {**RECORD_COLUMNS, **_COLUMNS})
     name = path.resolve().parent.name if path.name.lower() in _TABLE_NAMES else path.stem
     found = LabelSet(name, notes=list(table.notes), files=[path])
-    if not table.rows:
-        raise FileError(path, "it has a header but no rows")
+    table.require_rows()
+    from_ccc = is_from_ccc(table)
     if source == "card":
         table.require(_CARD, ", ".join(_CARD))
-    elif source == "auto" and not (table.columns >= set(_CARD) or is_from_ccc(table)):
+    elif source == "auto" and not (table.columns >= set(_CARD) or from_ccc):
         table.require("rgb", f"r, g, b or {', '.join(_CARD)}")
-    from_ccc = is_from_ccc(table)
     # ccc's own records gain columns from release to release.
     found.notes += unknown_column_notes(table, _COLUMNS, misspelled_only=from_ccc)
     locator = Locator(path.parent, [row.verbatim("file") for row in table.rows], from_ccc)
@@ -174,7 +171,7 @@ def _label(row: Row, picture: Path, where: str, source: str, from_ccc: bool) -> 
         card=None if corners is None else Box(*corners),
         from_as_shot=source == "as-shot",
         from_chart=source == "chart",
-        camera=" ".join(row.text("camera").split()) or None,
+        camera=row.camera,
         fold=_fold(row),
         black_level=black,
         white_level=white,

@@ -53,17 +53,15 @@ def pairs_table(dataset: Path) -> Table | None:
 
 def read_pairs(table: Table) -> PairSet:
     table.require(("input", "right"), "input and right")
-    if not table.rows:
-        raise FileError(table.path, "it has a header but no rows")
+    table.require_rows()
     wrong, right = (
         Locator(table.path.parent, [row.verbatim(column) for row in table.rows])
         for column in ("input", "right")
     )
 
     def pair(row: Row) -> Pair:
-        camera = " ".join(row.text("camera").split()) or None
         pictures = wrong.find(row.verbatim("input")), right.find(row.verbatim("right"))
-        return Pair(*pictures, table.path, table.place(row), camera)
+        return Pair(*pictures, table.path, table.place(row), row.camera)
 
     notes = [*table.notes, *unknown_column_notes(table, ("input", "right", "camera"))]
     return PairSet(*table.convert(pair), notes)
