@@ -12,6 +12,7 @@ import pytest
 from scipy.io import savemat
 
 from ccc_cli.cli import ccc as group
+from tests.batch.test_camera_evidence import AUTO, SEA, SUN, jpeg
 from tests.support import (
     ROOT,
     TUNGSTEN,
@@ -29,6 +30,11 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 def blocks(page, language):
     return re.findall(f"(?s)```{language}\n(.*?)```", (ROOT / "docs" / page).read_text())
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text("utf-8"))
+    return {re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings}
 
 
 def run_recipe(marker, folder, then=""):
@@ -50,6 +56,9 @@ def test_picking_out_weak_estimates(tmp_path):
     program("jq")
     dng(tmp_path / "photos/good.dng")
     dng(tmp_path / "photos/a wall.dng", np.ones((240, 360, 3)) * [0.7, 0.6, 0.1])
+    sea = jpeg(tmp_path / "photos/sea.jpg", SEA, SUN | AUTO)
+    (left_alone,) = records("predict", sea)
+    assert (left_alone["light_from"], left_alone["confidence"] < 0.3) == ("camera", True)
     run_recipe("weak.txt", tmp_path)
     assert sorted(os.listdir(tmp_path / "review")) == ["a wall.jpg", "sheet.html"]
 
@@ -107,6 +116,8 @@ def test_every_option_is_documented():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere_and_the_readme_lists_the_page(page):
-    for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
-        assert (page.parent / target).exists(), target
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        assert not anchor or anchor in anchors(path), anchor
     assert page == PAGES[0] or f"docs/{page.name}" in PAGES[0].read_text()
