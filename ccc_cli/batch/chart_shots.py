@@ -73,7 +73,7 @@ def carry_charts(sightings: Sequence[Sighting], gap: float) -> list[Charted]:
 
 def _is_balanced_alike(first: Origin, second: Origin) -> bool:
     """A camera's own picture keeps the light's color from shot to shot only on a fixed setting."""
-    if not (second.processing and second.processing.has_matrix):
+    if second.camera_processing is None:
         return True
     ours, theirs = first.metadata.tags, second.metadata.tags
     is_fixed = ours.get("WhiteBalance") == theirs.get("WhiteBalance") == _MANUAL
@@ -98,7 +98,5 @@ def _carried(last: Charted, seen: Sighting) -> Finding | None:
 
 
 def _sensed(found: Finding, origin: Origin) -> Array:
-    processing, light = origin.processing, found.illuminant
-    return rgb_to_uv(
-        processing.sensor_light(light) if processing and processing.has_matrix else light
-    )
+    processing, light = origin.camera_processing, found.illuminant
+    return rgb_to_uv(processing.sensor_light(light) if processing else light)

@@ -16,7 +16,7 @@ _SAME_LIGHT = 1e-3  # degrees
 
 @dataclass(frozen=True, eq=False)
 class Fix:
-    light: Finding | SavedEstimate
+    light: Finding | SavedEstimate | None  # None for the one that --neutralize finds
     how: str  # as in a review file, or "typed"
     # A final one is used as it is, and at once. Any other is a given light that will stay: it
     # follows --strength and --warmth, and waits for --overwrite.
@@ -44,6 +44,10 @@ def saved_fixes(saved: SavedEstimates, is_final: bool) -> Fixes:
             row = saved.find(path)
         except MissingEstimateError:
             return None
+        except CccError:
+            if is_final:
+                raise
+            return None  # it is a given light too, and is refused as that
         if row.review == DROPPED:
             return Drop()
         how = "typed" if row.review is None and is_final else row.review
@@ -52,9 +56,11 @@ def saved_fixes(saved: SavedEstimates, is_final: bool) -> Fixes:
     return find
 
 
-def typed_fixes(light: Finding | SavedEstimate, named: Collection[Path]) -> Fixes:
-    """--illuminant fixes the pictures that were named. For a folder it is the run's setting."""
-    return lambda path: Fix(light, "typed", is_final=False) if path in named else None
+def typed_fixes(light: Finding | SavedEstimate | None, named: Collection[Path]) -> Fixes:
+    """--illuminant and --neutralize fix the pictures that were named. For a folder they are
+    settings of the run."""
+    fix = Fix(light, "neutralized" if light is None else "typed", is_final=False)
+    return lambda path: fix if path in named else None
 
 
 def changes_output(fixes: Fixes, path: Path, stamp: Stamp | None) -> bool:
@@ -65,7 +71,7 @@ def changes_output(fixes: Fixes, path: Path, stamp: Stamp | None) -> bool:
         return False
     if isinstance(fix, Drop):
         return stamp is not None and stamp.is_by_hand
-    if fix is None or not fix.is_final:
+    if fix is None or fix.light is None or not fix.is_final:
         return False
     light = fix.light.illuminant
     if stamp is None or light is None or not stamp.is_by_hand:

@@ -3,21 +3,29 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from ..base.arrays import Array
 from ..base.errors import CccError, FileError
-from ..color.chroma import angular_error
+from ..color.chroma import WARMTH_AND_TINT, angular_error, rgb_to_uv
 from ..color.reference import camera_key
 from ..estimator.mixed_light import TWO_LIGHTS
 from ..estimator.model import Finding
 from ..estimator.regions import Box
 from ..files.origin import Origin
+from ..files.photo import SmallPhoto
 from ..files.pictures import open_picture
 from ..files.tables.saved_records import SavedEstimate
 from .estimating import estimate_photo
 from .settings import Settings
+from .taste import daylight
 from .workers import Failure, attempt
 
 NO_GRAYS = "its chart's grays are all clipped, black or covered"
+_ODD_CARD = (
+    "the card's box has a stronger color than usual lights give; check that the card is in it"
+)
+_STRONGEST_LIGHT = (1.5, 0.45)  # warmth and tint from daylight, in log-chroma
 _DISAGREEMENT = 0.1  # degrees; more than rounding explains
 
 
@@ -30,6 +38,15 @@ class Reference:
 
 
 Given = Finding | Reference | SavedEstimate
+
+
+def read_card(photo: SmallPhoto, box: Box) -> Finding:
+    light, origin = photo.light_on(box), photo.origin
+    if origin.color is None and not origin.developed:  # nothing says what white is
+        return Finding(light, 1.0)
+    seen = origin.processing.sensor_light(light) if origin.processing else light
+    cast = WARMTH_AND_TINT @ (rgb_to_uv(seen) - rgb_to_uv(daylight(origin)))
+    return Finding(light, 1.0, (_ODD_CARD,) * bool(np.any(np.abs(cast) > _STRONGEST_LIGHT)))
 
 
 def read_reference(path: Path, card: Box | None, chart: bool, settings: Settings) -> Reference:
@@ -46,7 +63,7 @@ def read_reference(path: Path, card: Box | None, chart: bool, settings: Settings
                 )
             return Reference(Finding(seen.light, 1.0), photo.origin)
         if card:
-            return Reference(Finding(photo.light_on(card), 1.0), photo.origin)
+            return Reference(read_card(photo, card), photo.origin)
         found = estimate_photo(settings.model, photo, settings.area, settings.neutralize)
         notes = tuple(note for note in found.notes if note != TWO_LIGHTS)
         return Reference(Finding(found.illuminant, found.confidence, notes), photo.origin)
@@ -105,8 +122,12 @@ def is_a_light(kelvin: float, tint: float) -> bool:
 
 def _from_kelvin(saved: SavedEstimate, origin: Origin) -> Array:
     if origin.color is None:
-        advice = "try --neutralize or --warmth" if origin.developed else "give r,g,b"
-        raise CccError(f"it has no color matrix, so kelvin cannot be applied; {advice}")
+        raise CccError(
+            "it is a finished picture with no color matrix, so a light's name or kelvin cannot "
+            "apply; try --neutralize or --warmth"
+            if origin.developed
+            else "it has no color matrix, so a light's name or kelvin cannot apply; give r,g,b"
+        )
     kelvin, tint = saved.kelvin or 0, saved.tint or 0
     if is_a_light(kelvin, tint):
         light = origin.color.illuminant(kelvin, tint)

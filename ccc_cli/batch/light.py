@@ -12,7 +12,7 @@ from ..estimator.model import Finding
 from .chart_shots import Charted
 from .estimating import estimate_photo
 from .fixes import Fix
-from .given import Given, resolve
+from .given import Given, read_card, resolve
 from .job import Measure
 from .light_map import mapped_estimate
 from .original import Original
@@ -43,13 +43,23 @@ class Choice:
 
 
 def choose_light(settings: Settings, task: Task, original: Original) -> Choice:
-    return next(filter(None, (source(settings, task, original) for source in _SOURCES)))
+    choice = next(filter(None, (source(settings, task, original) for source in _SOURCES)))
+    if task.earlier and task.earlier.light_from == "hand" and not (task.fix or choice.fix):
+        applied = replace(choice.applied, notes=(*choice.applied.notes, _REPLACED))
+        return replace(choice, applied=applied)
+    return choice
 
 
 def _new_fix(settings: Settings, task: Task, original: Original) -> Choice | None:
     if not isinstance(fix := task.fix, Fix):
         return None
-    found = replace(_resolved(fix.light, original), confidence=1.0, light_from="hand")
+    if fix.light is None:
+        found = _estimate(settings, task, original).alone
+    elif fix.is_final:  # its refusal is a failure, even for a stray
+        found = replace(resolve(fix.light, original.origin), confidence=1.0)
+    else:
+        found = replace(_resolved(fix.light, original), confidence=1.0)
+    found = replace(found, light_from="hand")
     applied = found if fix.is_final else adjust(found, original.origin, settings.taste)
     return Choice(applied, found, fix=fix.how, unfixed=_unfixed(settings, task, original, fix))
 
@@ -66,15 +76,13 @@ def _given(settings: Settings, task: Task, original: Original) -> Choice | None:
     if task.given is None:
         return None
     found = _resolved(task.given, original)
-    if task.fix is None and task.earlier and task.earlier.light_from == "hand":
-        found = replace(found, notes=(*found.notes, _REPLACED))
     return Choice(adjust(found, original.origin, settings.taste), found)
 
 
 def _card(settings: Settings, task: Task, original: Original) -> Choice | None:
     if settings.card is None:
         return None
-    found = Finding(original.source.photo.light_on(settings.card), 1.0, light_from="card")
+    found = replace(read_card(original.source.photo, settings.card), light_from="card")
     return Choice(adjust(found, original.origin, settings.taste), found)
 
 

@@ -46,6 +46,8 @@ def _work(settings: Settings, task: Task) -> Record:
     record, identity = describe(task, original.origin, choice), Identity(job.path)
     if settings.preview_side:
         record = replace(record, fingerprint=identity.picture)
+    if settings.render and (settings.render.exposure or settings.render.auto_bright):
+        record = replace(record, is_left_alone=False)
     if isinstance(job, Keep):
         record = recall(job, settings, record, original.origin)
     if settings.preview_side and record.illuminant is not None:
@@ -66,30 +68,26 @@ def _work(settings: Settings, task: Task) -> Record:
 
 
 def _without_false_claim(settings: Settings, task: Task) -> Task:
-    """An output without a stamp was taken for its own by name and tags. The pixels must agree."""
+    """An older output was taken for its own by name and tags. The pixels must agree."""
     job = task.job
     if isinstance(job, Measure) or not job.slot.is_presumed:
         return task
-    if not shows_another_scene(job.slot.path, job.path, settings.read):
+    if not shows_another_scene(job.slot.path, job.path, settings.read, job.slot.stamp is not None):
         return task
     return replace(task, job=placed(job, Opening(job.slot.path)))
 
 
 def _work_on_a_free_name(settings: Settings, task: Task, job: Make) -> Record:
     """A run on another machine can still take the name while this one is at work."""
-    attempts, overwrite = (
-        0,
-        settings.overwrite or changes_output(lambda _: task.fix, job.path, task.earlier),
-    )
+    overwrite = settings.overwrite or changes_output(lambda _: task.fix, job.path, task.earlier)
+    attempts = 0
     while True:
-        task, attempts = (
-            replace(task, job=placed(job, _look_again(settings, job, overwrite))),
-            attempts + 1,
-        )
-        if not task.needs_work(settings):
-            return planned_record(task.job, settings)
+        attempts += 1
+        now = replace(task, job=placed(job, _look_again(settings, job, overwrite)))
+        if not now.needs_work(settings):
+            return planned_record(now.job, settings)
         try:
-            return _work(settings, task)
+            return _work(settings, now)
         except FileError as error:
             if attempts == _MOST_ATTEMPTS or not isinstance(error.__cause__, FileExistsError):
                 raise

@@ -18,7 +18,7 @@ from .process import Busy, process
 from .record import Record
 from .series import SeriesOptions
 from .settings import Settings
-from .survey import SeriesSurvey, Survey
+from .survey import ChartSurvey, SeriesSurvey, Survey
 from .task import Task
 from .workers import Failure, attempt, run_in_order
 
@@ -72,7 +72,9 @@ def run_batch(
             # While this process waits for another run's picture, its workers go on to the next.
             while isinstance(result, Busy):
                 result = attempt(partial(process, settings, wait=True), step)
-            yield _failed(step.job, result, settings) if isinstance(result, Failure) else result
+            if isinstance(result, Failure):
+                result = planned_record(_failed(step.job, result), settings)
+            yield result
 
 
 def planned_records(jobs: Sequence[Job], settings: Settings, lights: Lights) -> list[Record]:
@@ -95,10 +97,9 @@ def _unless_known(step: _Step, settings: Settings) -> _Step:
     return step.job if isinstance(step, Task) and not step.needs_work(settings) else step
 
 
-def _failed(job: Work, failure: Failure, settings: Settings) -> Record:
+def _failed(job: Work, failure: Failure) -> Keep | Refuse:
     """A finished output stays finished, even if this run could not have made it."""
-    outcome = job if isinstance(job, Keep) else Refuse(job.path, failure.cause)
-    return planned_record(outcome, settings)
+    return job if isinstance(job, Keep) else Refuse(job.path, failure.cause)
 
 
 def _first_step(job: Job, lights: Lights, settings: Settings) -> _Step:
@@ -106,13 +107,17 @@ def _first_step(job: Job, lights: Lights, settings: Settings) -> _Step:
         return job
     try:
         fix = lights.fixes(job.path)
+    except CccError as error:
+        return Refuse(job.path, str(error))
+    try:
         given = lights.given(job.path) if lights.given else None
     except CccError as error:
         if isinstance(job, Keep):  # it stays finished, with its own light
             return Task(job, job.slot.stamp.balance if job.slot.stamp else "")
         return unserved(job, str(error))
+    target = "chart" if isinstance(lights.survey, ChartSurvey) else settings.card
     key = settings.balance_key(given.estimate if isinstance(given, Reference) else given)
-    return Task(job, key, given, fix=fix)
+    return Task(job, key, given, fix=fix, target=target)
 
 
 def _surveyed(
@@ -140,7 +145,7 @@ def _surveyed(
             if not isinstance(result, Failure):
                 members[index] = result
             elif not tasks[index].is_by_hand:
-                steps[index] = Refuse(tasks[index].job.path, result.cause)
+                steps[index] = _failed(tasks[index].job, result)
     for index, settled in zip(members, survey.settle(list(members.values())), strict=True):
         steps[index] = replace(tasks[index], settled=settled)
     return steps

@@ -2,6 +2,7 @@
 
 import os
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -50,6 +51,13 @@ class SavedEstimates:
             self._by_folder[tuple(keys[:-1])].add(keys[-1])
         self._share_in = cache(self._count_share)
         self._rivals_of = cache(self._find_rivals)
+
+    def unmatched_fixes(self, pictures: Iterable[Path]) -> list[str]:
+        """The places of the rows with a fix whose file is named like none of the pictures."""
+        names = {part_key(name) for each in pictures for name in (each.name, each.stem)}
+        rows = [row for name in self._by_name.keys() - names for row, _ in self._by_name[name]]
+        fixes = (row for row in rows if "review" not in row.cells or row.text("review"))
+        return [self._table.place(row) for row in sorted(fixes, key=lambda row: row.line)]
 
     def find_unless_new(self, picture: Path) -> SavedEstimate | None:
         """None for a picture that was added since a review, which then gets its estimate."""

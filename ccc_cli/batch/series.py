@@ -88,7 +88,7 @@ class _CommonRgb:
 
     def __init__(self, frames: Sequence[Member]) -> None:
         # Pixels decide whether a file without tags is a scan, so a sequence can hold both kinds.
-        cameras = [p for f in frames if (p := f.origin.processing) and p.has_matrix]
+        cameras = [p for f in frames if (p := f.origin.camera_processing)]
         self.processing = cameras[0] if 2 * len(cameras) >= len(frames) else None
         colors = {f.origin.rgb_space: f.origin.color for f in frames if f.origin.color}
         self._maps: dict[str, Array] = {}

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from ..color.chroma import angular_error
+from ..estimator.regions import Box
 from ..files.tables.saved_records import SavedEstimate
 from ..outputs.stamp import Stamp
 from .chart_shots import Charted
@@ -11,6 +13,8 @@ from .job import Keep, Measure, Work
 from .series import Settled
 from .settings import Settings, digest
 
+_SAME_LIGHT = 0.05  # degrees
+
 
 @dataclass(frozen=True, eq=False)
 class Task:
@@ -19,6 +23,7 @@ class Task:
     given: Given | None = None
     settled: Settled | Charted | None = None  # by a first pass over the whole batch
     fix: Fix | Drop | None = None
+    target: Box | str | None = None  # a card's box, or "chart", to be read in the pictures
 
     @property
     def earlier(self) -> Stamp | None:
@@ -28,6 +33,8 @@ class Task:
     @property
     def given_key(self) -> str | None:
         """Tells one given light from another. A row that nobody reviewed gives nothing new."""
+        if self.target:
+            return digest(self.target)
         given = self.given.estimate.illuminant if isinstance(self.given, Reference) else self.given
         is_untouched = isinstance(given, SavedEstimate) and given.is_untouched
         return None if given is None or is_untouched else digest(given)
@@ -38,7 +45,15 @@ class Task:
         earlier = self.earlier
         if self.fix or earlier is None or not earlier.is_by_hand:
             return None
-        return earlier if self.given_key in (None, earlier.given) else None
+        is_new = self.given_key not in (None, earlier.given)
+        if isinstance(self.settled, Charted):
+            is_new &= "chart" in self.settled.light.light_from
+        if (
+            isinstance(self.given, SavedEstimate) and earlier.unfixed
+        ):  # perhaps saved before the fix
+            light = self.given.illuminant
+            is_new &= light is None or bool(angular_error(light, earlier.unfixed) > _SAME_LIGHT)
+        return None if is_new else earlier
 
     @property
     def is_by_hand(self) -> bool:
@@ -49,7 +64,7 @@ class Task:
         if not isinstance(self.job, Keep) or settings.preview_side is not None:
             return True
         stamp = self.job.slot.stamp
-        if not (stamp and stamp.facts):
+        if not (stamp and stamp.facts) or self.job.slot.is_presumed:
             return True
         if stamp.is_by_hand and stamp.light_from:
             return self.standing_fix is None

@@ -8,7 +8,7 @@ from ..base.arrays import Array
 from ..color.camera import SRGB_COLOR
 from ..color.chroma import is_white, rgb_to_uv, unit, uv_to_rgb
 from ..estimator.confidence import WEAK
-from ..estimator.model import LEANS_ON_CAMERA, LEFT_ALONE, Finding
+from ..estimator.model import LEANS_ON_CAMERA, LEFT_ALONE, TASTE_ALONE, Finding
 from ..files.origin import Origin
 
 # What a strength of zero balances a RAW for: a camera's daylight preset.
@@ -32,9 +32,10 @@ def adjust(estimate: Finding, origin: Origin, taste: Taste) -> Finding:
     light, confidence = estimate.illuminant, estimate.confidence
     # A series or a warmth may change a picture that would have been left alone.
     notes = [note for note in estimate.notes if note != LEFT_ALONE]
-    if LEFT_ALONE in estimate.notes and is_white(light):
+    is_weak_white = origin.developed and confidence < WEAK  # as a saved record can be
+    if (LEFT_ALONE in estimate.notes or is_weak_white) and is_white(light):
         if not taste.warmth:
-            return estimate
+            return replace(estimate, notes=(*notes, LEFT_ALONE))
         return replace(estimate, illuminant=to_taste(light, origin, taste), notes=tuple(notes))
     if confidence < taste.min_confidence:
         low = "the estimate is less sure than --min-confidence asks"
@@ -46,7 +47,7 @@ def adjust(estimate: Finding, origin: Origin, taste: Taste) -> Finding:
                 light_from="camera",
             )
         notes.append(f"{low}, but it has no as-shot balance: kept it")
-    elif confidence < WEAK and LEANS_ON_CAMERA not in notes:
+    elif confidence < WEAK and not {LEANS_ON_CAMERA, TASTE_ALONE} & {*notes}:
         notes.append(f"weak estimate (confidence {confidence:.2f})")
     return replace(estimate, illuminant=to_taste(light, origin, taste), notes=tuple(notes))
 
@@ -56,8 +57,7 @@ def to_taste(light: Array, origin: Origin, taste: Taste) -> Array:
     if taste.strength == 1 and not taste.warmth:
         return light
     # After a camera's matrix and curve, ratios between a file's channels are stretched.
-    processing = origin.processing
-    converted = processing if processing and processing.has_matrix else None
+    converted = origin.camera_processing
     if converted:
         light = converted.sensor_light(light)
     neutral = rgb_to_uv(daylight(origin))

@@ -184,7 +184,7 @@ series_options = section(
         "--illuminant",
         callback=_parsed(_illuminant),
         metavar="LIGHT",
-        help=f"Use this light: {', '.join(_NAMED_LIGHTS)}, a temperature such as 3200K, or R,G,B.",
+        help=f"Use this light: R,G,B or, for RAWs, 3200K or {', '.join(_NAMED_LIGHTS)}.",
     ),
 )
 run_options = section(

@@ -12,7 +12,7 @@ from ..estimator.model import Finding
 from ..outputs.safe_write import check_writable
 from ..outputs.single import refuse_to_replace
 from .batch_setup import BatchOptions
-from .messages import no_progress, progress
+from .messages import no_progress, progress, say
 from .print_records import RecordPrinter
 from .replacing import spare_page
 
@@ -54,7 +54,7 @@ def run_and_print(
     printer.end_records()
     if isinstance(given.illuminant, Finding) and len(cameras - {None}) > 1:
         printer.remark(
-            "warning: one r,g,b was used for several cameras, whose RGB differs; give kelvin"
+            "warning: one r,g,b was used for several cameras, whose RGB differs; give RAWs a kelvin"
         )
     if given.report:
         from .review_report import write_report
@@ -72,4 +72,7 @@ def _checked_plan(given: BatchOptions, batch: Batch) -> list[Job]:
         refuse_to_replace(given.report, [*(job.path for job in jobs), *given.other_inputs])
         check_writable(given.report)
     check_folders(jobs)
+    if given.fix_table and (rows := given.fix_table.unmatched_fixes(job.path for job in jobs)):
+        more = f" (nor for {len(rows) - 1} more)" * (len(rows) > 1)
+        say(f"warning: {rows[0]}: this run has no picture for this fix{more}")
     return jobs

@@ -11,7 +11,7 @@ import click
 
 from ..base.errors import FileError
 from ..batch.batch import Batch
-from ..batch.fixes import Drop, Fixes, saved_fixes, typed_fixes
+from ..batch.fixes import Drop, Fixes, no_fixes, saved_fixes, typed_fixes
 from ..batch.given import read_reference
 from ..batch.inputs import Input, find_inputs
 from ..batch.job import Job
@@ -67,6 +67,8 @@ class BatchOptions:
     report: Path | None
     jobs: int | None
     quiet: bool
+    fixes: Path | None = None
+    drop_fixes: bool = False
 
     def __post_init__(self) -> None:
         if not self.paths and not self.files_from:
@@ -87,6 +89,10 @@ class BatchOptions:
     @cached_property
     def all_paths(self) -> list[Path]:
         return [*self.paths, *(read_path_list(self.files_from) if self.files_from else ())]
+
+    @cached_property
+    def fix_table(self) -> SavedEstimates | None:
+        return SavedEstimates(self.fixes) if self.fixes else None
 
     def inputs(self, output: Path | None = None) -> list[Input]:
         found = find_inputs(self.all_paths, self.recursive, output)
@@ -133,8 +139,6 @@ class BatchOptions:
         self,
         planner: Callable[[Remakes], list[Job]],
         settings: Settings,
-        fixes: Path | None = None,
-        drop_fixes: bool = False,
         dry_run: bool = False,
     ) -> Batch:
         lights = self._given_lights(settings, dry_run)
@@ -147,10 +151,10 @@ class BatchOptions:
             )
         if self.chart and not self.reference:
             lights = replace(lights, survey=ChartSurvey(self.gap))
-        if fixes:
-            first = saved_fixes(SavedEstimates(fixes), is_final=True)
+        if self.fix_table:
+            first = saved_fixes(self.fix_table, is_final=True)
             lights = replace(lights, fixes=_either(first, lights.fixes))
-        if drop_fixes:
+        if self.drop_fixes:
             lights = replace(lights, fixes=_either(lights.fixes, lambda _: Drop()))
         return Batch(planner, settings, lights, self.jobs)
 
@@ -159,13 +163,22 @@ class BatchOptions:
             saved = SavedEstimates(self.estimates)
             return Lights(saved_fixes(saved, is_final=False), saved.find_unless_new)
         if (light := self.illuminant) is not None:
-            return Lights(typed_fixes(light, set(self.all_paths)), lambda _: light)
+            return Lights(typed_fixes(light, self._named), lambda _: light)
         if self.reference and not os.path.isfile(self.reference):
             raise FileError(self.reference, "no such file")
         if self.reference and not dry_run:
             reference = read_reference(self.reference, self.card, self.chart, settings)
             return Lights(given=lambda _: reference)
-        return Lights()
+        is_shared = self.series or self.chart or self.reference or settings.mixed_light
+        return Lights(
+            typed_fixes(None, self._named) if self.neutralize and not is_shared else no_fixes
+        )
+
+    @property
+    def _named(self) -> set[Path]:
+        """The pictures that a command can fix. `predict` has no output to keep a fix in."""
+        is_correcting = click.get_current_context().command.name == "correct"
+        return set(self.all_paths) if is_correcting else set()
 
 
 def _either(first: Fixes, second: Fixes) -> Fixes:

@@ -104,8 +104,6 @@ def correct(
     sidecar: str | None,
     overwrite: bool,
     review: bool,
-    fixes: Path | None,
-    drop_fixes: bool,
     keep_date: bool,
     dry_run: bool,
     mixed_light: bool,
@@ -151,7 +149,7 @@ def correct(
         )
     else:
         raise click.UsageError("Give -o DIR, or --sidecar EDITOR.")
-    batch = given.batch(planner, settings, fixes, drop_fixes, dry_run)
+    batch = given.batch(planner, settings, dry_run)
     if dry_run:
         return show_plan(given, batch)
     place = f"in {output}" if output else "beside the RAWs"

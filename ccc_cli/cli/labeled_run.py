@@ -94,7 +94,7 @@ class LabeledRun:
 
     def _go_on(self, count: int, kind: str) -> None:
         if self.bad_rows:
-            say(f"going on with {count} {kind}, without the {self.bad_rows} named above")
+            say(f"going on with {count} {kind}, without those named above")
 
     def _complain(self, problem: FileError) -> None:
         self.bad_rows += 1

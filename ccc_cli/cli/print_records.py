@@ -72,9 +72,11 @@ class RecordPrinter:
         """Say the last line, with where the results are, and return the exit status."""
         summary, statuses = self._summary, self._summary.statuses
         self.say_notes()
+        if statuses.keys() == {"failed"} and not is_plan:
+            results = None
         if summary.routine and self._format == "table":
             self.remark(
-                f"the output exists already for {summary.routine}; --overwrite makes it again"
+                f"outputs that exist already: {summary.routine}; --overwrite makes them again"
             )
         if summary.outdated:
             self.remark(

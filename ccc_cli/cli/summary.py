@@ -32,7 +32,7 @@ class Summary:
             if len(members) <= _MOST_NAMED:
                 yield from (f"{file}: {note}" for file, note in members)
             elif all(note == other for _, other in members):
-                yield f"{len(members)} files ({file} and {more} more): {note}"
+                yield f"each of {len(members)} files ({file} and {more} more): {note}"
             else:
                 yield f"{file}: {note} (and the like for {more} more)"
 

@@ -42,15 +42,15 @@ def teach_model(run: LabeledRun, plan: Recipe, base: Path, output: Path) -> None
     if model is start and file_id(output) != file_id(path) and _holds_teaching(output):
         say(f"left {output} as it is, with its earlier teaching; {_how_to_use(output)}")
     else:
-        _save(model, output)
+        _save(model, output, "wrote" if model is not start else "copied the unchanged model to")
 
 
-def _save(model: Model, output: Path) -> None:
+def _save(model: Model, output: Path, done: str = "wrote") -> None:
     if _holds(output, model):
         say(f"{output} stays as it is; {_how_to_use(output)}")
         return
     save_model(model, output, before_replacing=spare)
-    say(f"wrote {output}; {_how_to_use(output)}")
+    say(f"{done} {output}; {_how_to_use(output)}")
 
 
 def _how_to_use(path: Path) -> str:

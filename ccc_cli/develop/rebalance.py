@@ -1,4 +1,4 @@
-"""Stages 3 to 5, for a camera's picture. Takes the file's RGB with the tone curve undone; gives
+"""For a camera's picture. Takes the file's RGB with the tone curve undone; gives
 the same as the camera would have made it under another balance."""
 
 import numpy as np

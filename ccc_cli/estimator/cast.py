@@ -19,6 +19,7 @@ UNSEEN = 0.012  # a smaller change is not worth making
 STRONGEST_USUAL_CAST = 0.8  # beyond it, confidence falls
 # As the chance that a picture is right rises from the first to the second, the change fades out.
 _LIKELY_WRONG, _LIKELY_RIGHT = 0.42, 0.5
+_EXTREME, _UNSURE = (0.9, 1.0), (0.25, 0.3)  # in log-chroma, and in confidence
 _SHARPNESS = 1.2  # training's degraded views make a posterior wider than a photo's errors are
 # Real photos are bluer than the labeled sets, and real cameras' curves hide more of a cast.
 _BIAS, _GAIN = np.array([0.015, 0.005]) @ WARMTH_AND_TINT, 1.08
@@ -71,9 +72,13 @@ def camera_cast(seen: Posterior, evidence: float, circumstances: Circumstances) 
     """All of a cast that is likely there, and nothing of one that a right picture might have."""
     alone = seen.median()
     seen = replace(seen, lights=_GAIN * (seen.lights + _BIAS))
-    odds = camera_odds(seen.casts, circumstances, variance_to_confidence(alone.variance))
+    confidence = variance_to_confidence(alone.variance)
+    odds = camera_odds(seen.casts, circumstances, confidence)
     share, wrong = seen.given(evidence**2 * odds)
     light = share * wrong.median().light if share else np.zeros(2)
+    # So strong a color, so weakly read, is more likely the subject's: an autumn leaf, a flame.
+    is_extreme = np.interp(np.linalg.norm(light), _EXTREME, (0, 1))
+    light = light * (1 - is_extreme * np.interp(confidence, _UNSURE, (1, 0)))
     size = float(np.linalg.norm(light))
     return Opinion(light * (size >= UNSEEN), alone.variance).doubted(size, STRONGEST_USUAL_CAST)
 

@@ -22,6 +22,7 @@ from .sensor import Sensor
 from .views import make_views
 
 LEFT_ALONE = "its color was left as it is; --neutralize removes any cast"
+TASTE_ALONE = "only the taste that the model was taught is applied to it"
 LEANS_ON_CAMERA = "weak estimate, so it leans on the camera's automatic balance"
 _LEAST_USABLE_PIXELS = 4
 
@@ -95,9 +96,11 @@ class Model:
         confidence = variance_to_confidence(found.variance) * evidence
         if known and known.is_wrong:
             return Finding(light, confidence)
-        if (taste := self.lessons.taste) is not None:
+        is_corrected = known and known.balance is BalanceMode.CORRECTED  # and has the taste
+        if (taste := self.lessons.taste) is not None and not is_corrected:
             wanted = uv_to_rgb(rgb_to_uv(processing.sensor_light(light)) + taste)
-            return Finding(processing.file_light(wanted), confidence)
+            notes = () if found.light.any() else (TASTE_ALONE,)
+            return Finding(processing.file_light(wanted), confidence, notes)
         if found.light.any():
             return Finding(light, confidence)
         return Finding(light, confidence, (LEFT_ALONE,), light_from="camera")

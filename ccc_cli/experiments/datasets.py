@@ -29,6 +29,7 @@ from .shadows import Shadows, leftover_black, measure_shadows
 
 # Larger pictures are read again when needed, so that a full-size set need not fit in memory.
 _MOST_KEPT_BYTES = 2**20
+_LEAST_SCENE = 0.05  # of the pixels
 _CARD_MARGIN = 1.5  # pixels
 
 
@@ -187,6 +188,8 @@ def _load(reading: Reading, row: tuple[str, Label]) -> LabeledPhoto | Unlabeled:
         return label
     scene = without_answer(photo, label).masked
     picture = _reduced(scene, reading)
+    if label.from_chart and np.mean(picture[..., 1] > 0) < _LEAST_SCENE:
+        return Unlabeled(label.path, "its chart fills it, and the model learns from the rest")
     check_usable(picture[..., 1])
     sensor = photo.origin.sensor
     sensor = replace(

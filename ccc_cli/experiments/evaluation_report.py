@@ -147,6 +147,8 @@ def _measure(name: str, scores: Scores) -> Comparison:
 def _truth(shot: LabeledPhoto) -> str:
     if shot.label.from_as_shot:
         return "the camera's as-shot balance"
+    if shot.label.from_chart:
+        return "measured on a color chart"
     if shot.label.saved:
         return "saved estimates"
     return "measured on a gray card" if shot.label.illuminant is None else "given by the labels"

@@ -85,8 +85,8 @@ def _describe_taste(lessons: Lessons) -> str:
     source = f"{len(lessons)} finished picture{'s' * (len(lessons) != 1)} so far"
     if (taste := lessons.taste) is None:
         return (
-            f"JPEGs teach a taste in warmth and tint, and there is none yet in {source}: "
-            f"it takes {FEWEST_LESSONS} or more that are changed a little, and mostly one way"
+            f"no taste yet from {source}: JPEGs teach only an overall warmth and tint, once "
+            f"{FEWEST_LESSONS} or more, and most of them, call for the same small change"
         )
     per_mired = rgb_to_uv(FLAT_SRGB.to_sensor @ SRGB_COLOR.warmed(np.ones(3), 10)) / 10
     mired, tint = np.linalg.solve(np.stack([per_mired, GREENER], axis=1), taste)

@@ -48,6 +48,11 @@ class Origin:
         return self.srgb_to_sensor is not None
 
     @property
+    def camera_processing(self) -> Processing | None:
+        """None for a scan, whose lights need no way back to a sensor."""
+        return self.sensor.camera_processing
+
+    @property
     def as_shot_light(self) -> Array | None:
         """The balance that the picture came with. For a developed one that is no change."""
         return unit(np.ones(3)) if self.developed else self.as_shot

@@ -18,7 +18,6 @@ from .rendering import Rendering, RenderOptions
 MAX_PIXELS = 400_000_000
 WORKING_SIDE = 512
 CUT_SHORT = "the file is cut short; copy it again"
-TONE_CURVES = ("auto", "camera", "none")
 
 
 @dataclass(frozen=True)
@@ -26,7 +25,7 @@ class ReadOptions:
     black_level: float | None = None  # in the file's own units
     white_level: float | None = None
     encoding: str | None = None  # "linear" or "srgb"; overrides a TIFF's or PNG's own
-    tone_curve: str = "auto"  # one of TONE_CURVES: whether a camera's curve is to be undone
+    tone_curve: str = "auto"  # or "camera" or "none": whether a camera's curve is to be undone
     matrices: GivenMatrices | None = None  # overrule the files' own
     side: int = WORKING_SIDE  # the longer side of `SmallPhoto.pixels`, at most
 
@@ -52,8 +51,8 @@ class SmallPhoto:
     @property
     def finish(self) -> Rebalance | None:
         """How a light is removed from a camera's picture. None where plain gains do it."""
-        processing = self.origin.processing
-        return Rebalance(processing) if processing and processing.has_matrix else None
+        processing = self.origin.camera_processing
+        return Rebalance(processing) if processing else None
 
     def light_on(self, card: Box) -> Array:
         return card_light(self.pixels, self.valid, card, self.origin.processing)

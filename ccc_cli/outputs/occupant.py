@@ -34,6 +34,11 @@ class Occupant:
     state: State
     stamp: Stamp | None = None  # release 1.0 wrote none
 
+    @property
+    def can_be_presumed(self) -> bool:
+        """Whether nothing in it would know its source again once the source's tags are edited."""
+        return self.state is State.WHOLE and not (self.stamp and self.stamp.picture)
+
 
 def occupant_of(path: Path, copy_of: Path | None = None) -> Occupant | None:
     """None if the name is free. `copy_of` is the file that a DNG there would be a copy of."""

@@ -16,7 +16,7 @@ from .naming import families_of, spare_stems, stems_by_path, tagged_stem
 from .occupant import Occupant, State, occupant_of
 from .slots import RETAGGED, Finished, Opening, Slot
 from .stamp import Stamp
-from .unstamped import tags_agree
+from .unstamped import is_of_the_same_moment, tags_agree
 
 _EDITED = "the output exists, and was edited since ccc wrote it"
 _UNSTAMPED = (
@@ -117,11 +117,11 @@ class Placement:
         return sorted(own, key=own.__getitem__)
 
     def _unstamped_matches(self, wish: Wish) -> list[Path]:
-        """Release 1.0's outputs and broken files, which can only be told by name and tags."""
+        """Older releases' outputs and broken files, which can only be told by name and tags."""
         found = {
-            path: occupant.state
+            path: occupant
             for path, occupant in self._relatives(wish)
-            if not occupant.stamp and occupant.state in (State.WHOLE, State.BROKEN)
+            if occupant.can_be_presumed or occupant == Occupant(State.BROKEN)
         }
         if not found:
             return []
@@ -130,7 +130,7 @@ class Placement:
         return [
             path
             for path in map(wish.name.with_stem, stems)
-            if path in found and (found[path] is State.BROKEN or tags_agree(path, wish.source))
+            if path in found and _fits_by_tags(found[path], path, wish.source)
         ]
 
     def _adopt(self, wish: Wish, paths: Iterable[Path]) -> Slot | None:
@@ -172,14 +172,18 @@ def confirm(source: Identity, slot: Opening, overwrite: bool) -> Slot:
     copy_of = source.path if slot.path.suffix == ".dng" else None
     spares = map(slot.path.with_stem, spare_stems(source.path, source.file))
     while occupant := occupant_of(slot.path, copy_of):
-        if occupant.stamp:
-            is_own = _is_own(occupant, source, overwrite)
-        else:
-            is_own = occupant.state in (State.BROKEN, State.WHOLE if slot.is_presumed else None)
-        if is_own:
+        is_nameless = occupant == Occupant(State.BROKEN)
+        is_presumed = slot.is_presumed and occupant.can_be_presumed
+        if is_nameless or is_presumed or _is_own(occupant, source, overwrite):
             return _own_slot(slot, occupant, source, overwrite)
         slot = replace(_renamed(next(spares), slot.path, occupant), stamp=slot.stamp)
     return replace(slot, replaces=False)
+
+
+def _fits_by_tags(occupant: Occupant, output: Path, source: Path) -> bool:
+    if occupant.stamp:
+        return is_of_the_same_moment(output, source)
+    return occupant.state is State.BROKEN or tags_agree(output, source)
 
 
 def _is_own(occupant: Occupant, source: Identity, overwrite: bool) -> bool:
@@ -189,14 +193,17 @@ def _is_own(occupant: Occupant, source: Identity, overwrite: bool) -> bool:
 
 
 def _own_slot(slot: Opening, occupant: Occupant, source: Identity, overwrite: bool) -> Slot:
-    stamp, is_presumed = occupant.stamp, occupant == Occupant(State.WHOLE)
+    stamp = occupant.stamp
+    is_presumed = occupant.can_be_presumed and not (stamp and stamp.is_of(source))
     if overwrite or occupant.state is State.BROKEN:
         return replace(slot, replaces=True, is_presumed=is_presumed, stamp=stamp or slot.stamp)
     if occupant.state is State.EDITED:
         return Finished(slot.path, stamp, _EDITED)
     if stamp is None:
         return Finished(slot.path, None, _UNSTAMPED, is_presumed)
-    return Finished(slot.path, stamp, None if stamp.source == source.file else RETAGGED)
+    return Finished(
+        slot.path, stamp, None if stamp.source == source.file else RETAGGED, is_presumed
+    )
 
 
 def _renamed(path: Path, taken: Path, occupant: Occupant | None) -> Opening:

@@ -12,7 +12,7 @@ class Opening:
 
     path: Path
     replaces: bool = False  # whether an earlier output has to give way
-    is_presumed: bool = False  # whether that has no stamp, and is the source's by name and tags
+    is_presumed: bool = False  # whether that is the source's only by name and tags
     notes: tuple[str, ...] = ()
     stamp: Stamp | None = None  # of the source's latest output, here or under a related name
 

@@ -1,4 +1,7 @@
-"""Tell whether an output of release 1.0, which has no stamp, was made from a source."""
+"""Tell by tags and pixels whether an older release's output was made from a source.
+
+Release 1.0 wrote no stamp, and that of 1.1 no longer matches once the source's tags are edited.
+"""
 
 from pathlib import Path
 
@@ -25,14 +28,22 @@ def tags_agree(output: Path, source: Path) -> bool:
     return is_unnamed_dng or ours.camera in (None, theirs.camera)
 
 
-def shows_another_scene(output: Path, source: Path, options: ReadOptions) -> bool:
+def is_of_the_same_moment(output: Path, source: Path) -> bool:
+    """A stamp names another file, so only a stated camera and time can speak against it."""
+    ours, theirs = read_metadata(output), read_metadata(source)
+    stated = ours.camera, ours.text("DateTimeOriginal"), ours.text("SubSecTimeOriginal")
+    wanted = theirs.camera, theirs.text("DateTimeOriginal"), theirs.text("SubSecTimeOriginal")
+    return all(stated[:2]) and stated == wanted
+
+
+def shows_another_scene(output: Path, source: Path, options: ReadOptions, has_stamp: bool) -> bool:
     """Scans and stripped pictures have no time to go by, so their pixels are compared."""
-    if read_metadata(output).text("DateTimeOriginal"):
+    if not has_stamp and read_metadata(output).text("DateTimeOriginal"):
         return False
     try:
         ours, theirs = _tones(output, ReadOptions()), _tones(source, options)
     except CccError:  # a black or a damaged picture proves nothing
-        return False
+        return has_stamp
     return bool(ours @ theirs < _ALIKE * np.linalg.norm(ours) * np.linalg.norm(theirs))
 
 

@@ -17,7 +17,7 @@ def teach(commands: Commands, pictures: Sequence[Reviewed], tell: Callable[[str]
         labels.write_bytes(review_file(pictures))
         words = commands.train(None if commands.model.exists() else "bundled")
         with subprocess.Popen(
-            [sys.executable, "-m", "ccc_cli", *words, labels],
+            [sys.executable, "-P", "-m", "ccc_cli", *words, labels],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,

@@ -175,3 +175,11 @@ def test_real_seas_and_sunsets_stay_and_real_lamps_go():
     fine, cast = ("000", "046", "081", "139"), ("021", "040", "072", "141")
     for record in quickly("predict", *(folder / f"{name}.jpg" for name in fine + cast)):
         assert is_left_alone(record) == (Path(record["file"]).stem in fine), record
+
+
+def test_an_autumn_leaf_on_a_manual_balance_is_left_alone(tmp_path):
+    leaf, saved = reference_data("everyday/123.jpg"), tmp_path / "saved.json"
+    saved.write_text(json.dumps(found := quickly("predict", leaf)))
+    for record in (*found, *quickly("predict", leaf, "--estimates", saved)):
+        assert record["multipliers"] == pytest.approx([1, 1, 1])
+        assert record["message"].startswith("its color was left as it is")

@@ -134,3 +134,20 @@ def test_charts_label_a_plain_folder_and_are_masked_out():
     dng(Path("lawn/a.dng"), camera.expose(green, DAYLIGHT))
     methods = records("evaluate", "lawn", "--labels", "chart")["methods"]
     assert methods["white-patch"]["mean"] > 8
+
+
+def test_a_box_off_the_card_gets_a_note():
+    dng(Path("a.dng"), camera.expose(np.full((*SHAPE, 3), (0.1, 0.5, 0.05)), DAYLIGHT))
+    dng(Path("b.dng"), camera.expose(np.full((*SHAPE, 3), 0.4), camera.COLOR.illuminant(2400, 0)))
+    lawn, gray = quickly("predict", ".", "--card", ".4,.4,.6,.6")
+    assert ("check that the card is in it" in lawn["message"], gray["message"]) == (True, None)
+
+
+def test_a_close_up_of_a_chart_is_listed_and_is_no_fault():
+    raw("in/a.dng", DAYLIGHT, True)
+    close = set_into(np.full((*SHAPE, 3), 0.2), draw_chart(), 70).pixels
+    dng(Path("in/b.dng"), camera.expose(close, DAYLIGHT))
+    assert (
+        "b.dng: left out, since its chart fills it"
+        in ccc("evaluate", "in", "--labels", "chart").stderr
+    )

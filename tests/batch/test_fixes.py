@@ -7,10 +7,13 @@ from pathlib import Path
 
 import pytest
 
+from ccc_cli.outputs.fingerprint import Identity
 from tests.support import (
+    CARD,
     DAYLIGHT,
     as_option,
     by_name,
+    ccc,
     degrees,
     dng,
     exiftool,
@@ -158,3 +161,52 @@ def test_a_picture_can_keep_its_sources_date():
     os.utime("in/a.dng", (10**9, 10**9))
     correct(*PICTURES, "--keep-date")
     assert os.path.getmtime("out/a.tif") == 10**9
+
+
+def test_neutralizing_a_named_picture_is_a_fix():
+    (fixed,) = quickly("correct", "in/a.dng", *PICTURES, "--neutralize", "--warmth", 20)
+    again = correct(*PICTURES, "--overwrite")["a.dng"]
+    assert (again["light_from"], again["illuminant"]) == ("hand", fixed["illuminant"])
+
+
+def test_a_card_replaces_a_fix_and_a_chart_that_is_not_there_does_not():
+    correct(*PICTURES, "--fixes", "review.csv")
+    assert is_fixed(correct(*PICTURES, "--overwrite", "--chart")["a.dng"])
+    replaced = correct(*PICTURES, "--overwrite", "--card", CARD)["a.dng"]
+    assert (replaced["light_from"], "by hand" in replaced["message"]) == ("card", True)
+    correct(*PICTURES, "--card", CARD, "--fixes", "review.csv")
+    assert is_fixed(correct(*PICTURES, "--overwrite", "--card", CARD)["a.dng"])
+
+
+def test_estimates_saved_before_a_fix_do_not_undo_it():
+    Path("saved.csv").write_text(ccc("predict", "in", "--format", "csv").stdout)
+    correct(*PICTURES, "--fixes", "review.csv")
+    assert is_fixed(correct(*PICTURES, "--estimates", "saved.csv", "--overwrite")["a.dng"])
+
+
+def test_a_fix_that_cannot_be_applied_is_never_passed_over():
+    correct(*PICTURES)
+    Path("typed.csv").write_text("file,r,g,b\nin/a.dng,1,0,1\nin/typo.dng,1,1,1\n")
+    said = ccc("correct", "in", *PICTURES, "--fixes", "typed.csv", status=1).stderr
+    assert "typed.csv, line 3: this run has no picture for this fix" in said
+    assert "1 skipped, 1 failed" in said
+
+
+@pytest.mark.parametrize(
+    ("later", "is_own"),
+    [({}, True), ({"taken": "2026:05:01 12:00:01"}, False), ({"scene": "village"}, False)],
+    ids=["rated", "a second later", "another scene"],
+)
+def test_an_output_of_release_1_1_knows_its_rated_source(monkeypatch, later, is_own):
+    def shoot(taken="2026:05:01 12:00:00", scene="still_life"):
+        dng(Path("in/a.dng"), lit(name=scene, shape=(64, 96)), taken=taken)
+
+    shoot()
+    with monkeypatch.context() as as_in_1_1:
+        as_in_1_1.setattr(Identity, "picture", None)
+        correct(*PICTURES, "--fixes", "review.csv")
+    shoot(**later)
+    rate("in/a.dng")
+    for options in ([], ["--overwrite"]):
+        record = correct(*PICTURES, *options)["a.dng"]
+        assert (record["output"] == "out/a.tif", is_fixed(record)) == (is_own, is_own)

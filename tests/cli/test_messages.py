@@ -27,7 +27,8 @@ def test_a_run_ends_with_its_counts_and_says_a_common_note_once():
     lines = ccc("correct", "in", "-o", "out", "--look", "natural", status=1).stderr.splitlines()
     assert lines[-1] == "ccc: 1 changed, 3 left alone, 1 skipped, 1 failed; the pictures are in out"
     assert [line for line in lines if "its own look" in line] == [
-        "ccc: 3 files (in/b.jpg and 2 more): it is developed already, so it keeps its own look"
+        "ccc: each of 3 files (in/b.jpg and 2 more): "
+        "it is developed already, so it keeps its own look"
     ]
     found = quickly("correct", "in", "-o", "again", "--look", "natural", status=1)
     assert all("its own look" in record["message"] for record in found[1:4])

@@ -51,7 +51,7 @@ def train(*arguments):
 
 def test_small_shoots_of_jpegs_add_up_to_a_taste():
     unseen = jpeg(9)
-    assert "none yet in 2 finished pictures" in train(review({0: 28, 1: 33}), *IN_PLACE)
+    assert "no taste yet from 2 finished pictures" in train(review({0: 28, 1: 33}), *IN_PLACE)
     assert light(unseen, "-m", "mine.npz") == light(unseen)
     first = Path("mine.npz").read_bytes()
     said = train(review({1: 30, 2: 32}), *IN_PLACE)
@@ -61,6 +61,8 @@ def test_small_shoots_of_jpegs_add_up_to_a_taste():
     assert Path("mine.npz.1.bak").read_bytes() == first
     assert degrees(light(unseen, "-m", "mine.npz"), light(unseen, "--warmth", 30)) < 0.5
     assert light(unseen, "-m", "mine.npz", "--neutralize") == light(unseen, "--neutralize")
+    (made,) = quickly("correct", unseen, "-o", "out", "-m", "mine.npz")
+    assert degrees(light(made["output"], "-m", "mine.npz")) < 0.01  # not a second time
 
 
 @pytest.mark.parametrize(

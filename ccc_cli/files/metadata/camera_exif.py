@@ -62,28 +62,28 @@ def _changes(editor: ExifEditor, metadata: Metadata, kept: Inherited) -> Changes
     changes |= {
         name: value for name, value in kept.tags.items() if metadata.tags.get(name) != value
     }
-    placement = kept.placement
-    height, width = placement.shape[:2]
+    geometry = kept.geometry
+    height, width = geometry.shape[:2]
     stated: Changes = dict.fromkeys(_OF_THE_OLD_CODING)
     stated |= {"Orientation": (1,), "ThumbnailOrientation": (1,)}
     for across, down in _SIZES:
         stated |= {across: (width,), down: (height,)}
-    if placement.swaps_axes:
+    if geometry.swaps_axes:
         stated |= dict.fromkeys(("ThumbnailWidth", "ThumbnailHeight"))
-    if not placement.is_unchanged:
+    if not geometry.is_unchanged:
         for name in ("SubjectArea", "SubjectLocation"):
-            stated[name] = _turned_area(editor.numbers(name), placement)
+            stated[name] = _turned_area(editor.numbers(name), geometry)
     return changes | {name: value for name, value in stated.items() if editor.has(name)}
 
 
-def _turned_area(area: tuple[float, ...], placement: Geometry) -> tuple[float, ...] | None:
+def _turned_area(area: tuple[float, ...], geometry: Geometry) -> tuple[float, ...] | None:
     """A center in pixels, which a diameter or a width and a height may follow."""
     if not 2 <= len(area) <= 4 or not all(0 <= each <= 0xFFFF for each in area):
         return None
-    size = np.array(placement.shape[1::-1])
-    stored = size[::-1] if placement.swaps_axes else size
-    center = (placement.turn_fractions() @ (*(area[:2] / stored), 1))[:2]
-    extent = area[:1:-1] if placement.swaps_axes else area[2:]
+    size = np.array(geometry.shape[1::-1])
+    stored = size[::-1] if geometry.swaps_axes else size
+    center = (geometry.turn_fractions() @ (*(area[:2] / stored), 1))[:2]
+    extent = area[:1:-1] if geometry.swaps_axes else area[2:]
     is_inside = center.min() >= 0 and center.max() <= 1
     return tuple(map(round, (*center * size, *extent))) if is_inside else None
 

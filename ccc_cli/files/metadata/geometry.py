@@ -40,7 +40,7 @@ class Geometry:
         return matrix
 
 
-def placed_resolution(tags: Tags, placement: Geometry) -> Tags:
+def placed_resolution(tags: Tags, geometry: Geometry) -> Tags:
     """The tags, with pixels per unit counted along the output's sides."""
     tags = dict(tags)
     for names in _PER_PIXEL_PAIRS:
@@ -49,9 +49,9 @@ def placed_resolution(tags: Tags, placement: Geometry) -> Tags:
             tags.pop(name, None)
         if not all(value and all(value) for value in values):
             continue
-        if placement.is_halved:
+        if geometry.is_halved:
             values = [rational(count / per / 2) for count, per in values]
-        tags |= zip(names, values[::-1] if placement.swaps_axes else values, strict=True)
+        tags |= zip(names, values[::-1] if geometry.swaps_axes else values, strict=True)
     if "XResolution" not in tags or tags.setdefault("ResolutionUnit", (INCH,)) not in _UNITS:
         tags = {name: value for name, value in tags.items() if name not in RESOLUTION_TAGS}
     return tags

@@ -12,15 +12,15 @@ _RASTER_TYPE_KEY, _PIXEL_IS_POINT = 1025, 2
 _STATISTIC = re.compile(r"\s*<Item name=\"STATISTICS_[^>]*>[^<]*</Item>")
 
 
-def placed_georeference(tags: Tags, placement: Geometry) -> Tags:
+def placed_georeference(tags: Tags, geometry: Geometry) -> Tags:
     """The tags, for the upright picture. GIS programs go by the stored rows and columns."""
     tags = dict(tags)
     if statistics := text_of(tags, "GDALMetadata"):
         tags["GDALMetadata"] = _STATISTIC.sub("", statistics)
-    if placement.orientation == 1:
+    if geometry.orientation == 1:
         return tags
     tags.pop("RPCCoefficients", None)
-    turn = _raster_turn(tags, placement)
+    turn = _raster_turn(tags, geometry)
     scale, ties = numbers_of(tags, "ModelPixelScale"), numbers_of(tags, "ModelTiepoint")
     points = np.array(ties[: len(ties) // 6 * 6]).reshape(-1, 6)
     if stated := numbers_of(tags, "ModelTransformation"):
@@ -36,11 +36,11 @@ def placed_georeference(tags: Tags, placement: Geometry) -> Tags:
     return tags | {"ModelTransformation": tuple((to_map @ np.linalg.inv(turn)).ravel().tolist())}
 
 
-def _raster_turn(tags: Tags, placement: Geometry) -> Array:
+def _raster_turn(tags: Tags, geometry: Geometry) -> Array:
     """The matrix (4, 4) from stored (column, row, height, 1) to the output's."""
-    height, width = placement.shape[:2]
-    stored_size = (height, width) if placement.swaps_axes else (width, height)
-    turn = np.diag([width, height, 1]) @ placement.turn_fractions() / (*stored_size, 1)
+    height, width = geometry.shape[:2]
+    stored_size = (height, width) if geometry.swaps_axes else (width, height)
+    turn = np.diag([width, height, 1]) @ geometry.turn_fractions() / (*stored_size, 1)
     keys = numbers_of(tags, "GeoKeyDirectory")
     if (_RASTER_TYPE_KEY, _PIXEL_IS_POINT) in zip(keys[4::4], keys[7::4], strict=False):
         turn[:2, 2] += turn[:2, :2].sum(axis=1) / 2 - 0.5  # zero is the first pixel's center

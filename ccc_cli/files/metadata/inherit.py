@@ -33,7 +33,7 @@ class Carried:
 @dataclass
 class Inherited:
     tags: Tags
-    placement: Geometry
+    geometry: Geometry
     required: Tags = field(default_factory=dict)  # by EXIF, where the camera did not write them
     xmp: bytes = b""
     iptc: bytes = b""
@@ -53,12 +53,12 @@ def inherit(
     carried: Carried = Carried(),
 ) -> Inherited:
     is_raw = not metadata.is_raster
-    placement = Geometry(rendering.bands.shape, metadata.orientation, is_raw and options.half_size)
-    kept = Inherited(dict(metadata.tags), placement)
+    geometry = Geometry(rendering.bands.shape, metadata.orientation, is_raw and options.half_size)
+    kept = Inherited(dict(metadata.tags), geometry)
     if options.file_type == "tiff" or has_old_stamp(metadata):
         kept.tags.pop("HostComputer", None)
-    layout = _take_layout(kept, metadata, rendering, options, placement)
-    kept.tags = placed_resolution(kept.tags, placement)
+    layout = _take_layout(kept, metadata, rendering, options, geometry)
+    kept.tags = placed_resolution(kept.tags, geometry)
     if options.strip_metadata:
         is_print_size = numbers_of(kept.tags, "ResolutionUnit") == (INCH,)
         kept.tags = {name: kept.tags[name] for name in RESOLUTION_TAGS if is_print_size}
@@ -68,7 +68,7 @@ def inherit(
         _mend_dates(kept.tags)
         if is_raw:  # its crop is not known here
             kept.tags = {name: value for name, value in kept.tags.items() if name not in GEO_TAGS}
-        _place_on_map(kept, rendering, options, placement)
+        _place_on_map(kept, rendering, options, geometry)
     if layout:
         kept.tags["ImageDescription"] = layout
     if carried.keeps_colors and not options.strip_metadata:
@@ -100,7 +100,7 @@ def _take_layout(
     metadata: Metadata,
     rendering: Rendering,
     options: RenderOptions,
-    placement: Geometry,
+    geometry: Geometry,
 ) -> str:
     """Take a description of the input's pages out of the tags, and return that of the output's."""
     stated, layout = metadata.text("ImageDescription"), ""
@@ -110,8 +110,8 @@ def _take_layout(
         count = 1 + len(rendering.more_pages)
         is_whole = count >= metadata.stored_pages
         pages = stacks.Pages(count, rendering.bands.dtype, is_whole, options.strip_metadata)
-        layout = stacks.true_description(stated, pages, placement)
-        if is_whole and placement.is_unchanged and not options.strip_metadata:
+        layout = stacks.true_description(stated, pages, geometry)
+        if is_whole and geometry.is_unchanged and not options.strip_metadata:
             kept.imagej = metadata.imagej
         if not layout:
             kept.notes.append("its description does not fit these pages, and is left out")
@@ -130,7 +130,7 @@ def _add_xmp(kept: Inherited, metadata: Metadata, extension: bytes, carried: Car
     from .xmp import inherited_packet
 
     packets = [metadata.xmp] if limit else [metadata.xmp, extension]
-    if filtered := inherited_packet(packets, kept.placement, carried.lengths, carried.announcement):
+    if filtered := inherited_packet(packets, kept.geometry, carried.lengths, carried.announcement):
         kept.xmp, implied = filtered
         kept.tags = implied | kept.tags
     else:
@@ -147,7 +147,7 @@ def _mend_dates(tags: Tags) -> None:
 
 
 def _place_on_map(
-    kept: Inherited, rendering: Rendering, options: RenderOptions, placement: Geometry
+    kept: Inherited, rendering: Rendering, options: RenderOptions, geometry: Geometry
 ) -> None:
     if not kept.tags.keys() & GEO_TAGS.keys():
         return
@@ -156,7 +156,7 @@ def _place_on_map(
     if not geotiff.keeps_no_data_value(kept.tags, np.iinfo(dtype.name).max if keeps_white else 0):
         del kept.tags["GDALNoData"]
         kept.notes.append("its no-data value was balanced like any other, and marks nothing")
-    kept.tags = geotiff.placed_georeference(kept.tags, placement)
+    kept.tags = geotiff.placed_georeference(kept.tags, geometry)
     if options.file_type != "tiff":
         kept.notes.append("GIS programs read its georeference only from a TIFF")
 

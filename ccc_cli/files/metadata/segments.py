@@ -8,7 +8,7 @@ from typing import BinaryIO, NamedTuple
 from ...base.errors import CccError
 from .xmp_limits import MAX_XMP_BYTES
 
-START_OF_IMAGE, END_OF_IMAGE, START_OF_SCAN, QUANTIZATION = 0xD8, 0xD9, 0xDA, 0xDB
+START_OF_IMAGE, END_OF_IMAGE, START_OF_SCAN = 0xD8, 0xD9, 0xDA
 START, END = b"\xff\xd8", b"\xff\xd9"
 RESTARTS = range(0xD0, 0xD8)
 FRAMES = frozenset(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}

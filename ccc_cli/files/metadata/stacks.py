@@ -57,13 +57,13 @@ def describes_layout(description: str) -> bool:
     return is_imagej(description) or _is_ome(description) or _is_shape(description)
 
 
-def true_description(description: str, pages: Pages, placement: Geometry) -> str:
+def true_description(description: str, pages: Pages, geometry: Geometry) -> str:
     """A layout's description, made true of these pages; or nothing, where it cannot be."""
     if is_imagej(description):
         return _imagej(description, pages)
     if _is_ome(description):
-        return _ome(description, pages, placement) if pages.is_whole else ""
-    return _shape(description, pages, placement)
+        return _ome(description, pages, geometry) if pages.is_whole else ""
+    return _shape(description, pages, geometry)
 
 
 def _imagej_fields(description: str) -> dict[str, str]:
@@ -80,7 +80,7 @@ def _imagej(description: str, pages: Pages) -> str:
     return "".join(f"{key}={value}\n" for key, value in fields.items())
 
 
-def _shape(description: str, pages: Pages, placement: Geometry) -> str:
+def _shape(description: str, pages: Pages, geometry: Geometry) -> str:
     try:
         fields = json.loads(description)
         shape, axes = [int(size) for size in fields["shape"]], str(fields.pop("axes", ""))
@@ -91,11 +91,11 @@ def _shape(description: str, pages: Pages, placement: Geometry) -> str:
     leading = shape[:-3]
     if math.prod(leading) != pages.count:
         leading, axes = [pages.count] * (pages.count > 1), ""
-    fields |= {"shape": leading + list(placement.shape)}
+    fields |= {"shape": leading + list(geometry.shape)}
     return json.dumps(fields | ({"axes": axes[: len(leading)] + "YXS"} if axes else {}))
 
 
-def _ome(description: str, pages: Pages, placement: Geometry) -> str:
+def _ome(description: str, pages: Pages, geometry: Geometry) -> str:
     from lxml import etree
 
     try:
@@ -106,17 +106,17 @@ def _ome(description: str, pages: Pages, placement: Geometry) -> str:
     if len({each.text for each in files}) > 1 or _ome_page_count(root) != pages.count:
         return ""  # it describes a set of files, by names that the outputs may not have
     root.attrib.pop("UUID", "")
-    height, width = placement.shape[:2]
+    height, width = geometry.shape[:2]
     for pixels in root.iter("{*}Pixels"):
         stated = {str(name): str(value) for name, value in pixels.items()}
-        if placement.swaps_axes:
+        if geometry.swaps_axes:
             stated = {name.translate(_SWAP_X_AND_Y): value for name, value in stated.items()}
         stated.pop("SignificantBits", None)
         stated |= {"SizeX": str(width), "SizeY": str(height), "Interleaved": "true"}
         stated |= {"Type": _OME_TYPES.get(pages.dtype.name, pages.dtype.name), "BigEndian": "false"}
         pixels.attrib.clear()
         pixels.attrib.update(stated)
-    etree.strip_elements(root, "{*}UUID", *["{*}ROI", "{*}ROIRef"] * (placement.orientation != 1))
+    etree.strip_elements(root, "{*}UUID", *["{*}ROI", "{*}ROIRef"] * (geometry.orientation != 1))
     if pages.is_stripped:
         for element in list(root.iterdescendants()):
             if (

@@ -62,7 +62,7 @@ _EXIF_NAMES = {
 
 
 def inherited_packet(
-    packets: Sequence[bytes], placement: Geometry, lengths: Mapping[int, int] | None, news: bytes
+    packets: Sequence[bytes], geometry: Geometry, lengths: Mapping[int, int] | None, news: bytes
 ) -> tuple[bytes, Tags] | None:
     """What is left of a file's packets, as one, and the EXIF tags it implies. None if not XMP.
 
@@ -78,9 +78,9 @@ def inherited_packet(
     false: tuple[str, ...] = _ALWAYS_FALSE
     false += _DEPTH + _PHONE_DATA if lengths is None else ()
     false += () if lengths else _POINTERS
-    if not placement.is_unchanged:
+    if not geometry.is_unchanged:
         false += _FALSE_ONCE_MOVED + _DEPTH
-        _turn_regions(rdf, placement)
+        _turn_regions(rdf, geometry)
     _remove(rdf, false)
     for item in rdf.iter("{*}Item"):
         stated = _field(item, _ITEM + "Length")
@@ -196,17 +196,17 @@ def _first_text(value: str | Element) -> str:
     return next((text.strip() for text in texts if text.strip()), "")
 
 
-def _turn_regions(rdf: Element, placement: Geometry) -> None:
+def _turn_regions(rdf: Element, geometry: Geometry) -> None:
     """Named faces are marked in fractions of the stored picture (Metadata Working Group 2.0)."""
     for area in list(rdf.iter("{*}Area")):
         try:
-            x, y, _ = placement.turn_fractions() @ np.array(
+            x, y, _ = geometry.turn_fractions() @ np.array(
                 [float(_field(area, _AREA + axis)) for axis in "xy"] + [1]
             )
         except ValueError:
             continue
         width, height = (_field(area, _AREA + side) for side in "wh")
-        sides = (height, width) if placement.swaps_axes else (width, height)
+        sides = (height, width) if geometry.swaps_axes else (width, height)
         for name, value in zip("xywh", (f"{x:.6g}", f"{y:.6g}", *sides), strict=True):
             _set_field(area, _AREA + name, value)
     for region in rdf.iter(etree.Element):  # Windows gives a corner and a size
@@ -214,11 +214,11 @@ def _turn_regions(rdf: Element, placement: Geometry) -> None:
         with contextlib.suppress(ValueError):
             if stated:
                 x, y, w, h = map(float, stated.split(","))
-                corners = (placement.turn_fractions() @ [[x, x + w], [y, y + h], [1, 1]])[:2]
+                corners = (geometry.turn_fractions() @ [[x, x + w], [y, y + h], [1, 1]])[:2]
                 box = (*corners.min(axis=1), *np.ptp(corners, axis=1))
                 _set_field(region, _RECTANGLE, ", ".join(f"{each:.6f}" for each in box))
     for dimensions in rdf.iter("{*}AppliedToDimensions"):
-        for side, size in zip("hw", placement.shape, strict=False):
+        for side, size in zip("hw", geometry.shape, strict=False):
             _set_field(dimensions, _DIMENSIONS + side, str(size))
 
 

@@ -201,7 +201,7 @@ def _descriptions(kept: Inherited, old: Header | None, profile: bytes) -> Iterat
         yield segments.PROFILE.pack(bytes([number, len(pieces)]) + piece)
     resources = kept.iptc and iptc.to_resources(kept.iptc)
     if old:
-        is_turned = not kept.placement.is_unchanged
+        is_turned = not kept.geometry.is_unchanged
         resources += iptc.other_resources(b"".join(old.all(segments.PHOTOSHOP)), is_turned)
     for _, piece in _pieces(resources, segments.PHOTOSHOP.room):
         yield segments.PHOTOSHOP.pack(piece)
