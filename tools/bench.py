@@ -103,7 +103,7 @@ def jpegs(work: Path) -> None:
         "only turned upright": f"{CCC} correct portraits -o out --strength 0",
         "changed": f"{CCC} correct jpegs -o out --neutralize --warmth 5",
     }
-    _publish_race("jpegs", time_commands(lines, work, ROUNDS), loop, parallel)
+    _publish_race("jpegs", time_commands(lines, work, 3 * ROUNDS), loop, parallel)
 
 
 def _cells(cost: Cost) -> tuple[str, str]:
