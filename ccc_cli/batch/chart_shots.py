@@ -14,7 +14,7 @@ from ..color.chroma import rgb_to_uv
 from ..estimator.confidence import confidence_to_variance
 from ..estimator.model import Finding
 from ..files.origin import Origin
-from .given import NO_GRAYS, Reference, resolve
+from .given import NO_CHART, NO_GRAYS, Reference, resolve
 from .sequences import capture_sequences
 
 if TYPE_CHECKING:
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
 _SAME_LIGHT = 0.15
 _DOUBTS = 2.0  # standard deviations of an estimate that are added to that
 _MANUAL = (1,)  # EXIF's WhiteBalance
-_NONE_FOUND = "no chart was found in it"
 _NONE_BEFORE = "no chart shot came shortly before it, so its light is estimated"
 _AUTOMATIC = "the camera may have balanced it anew, so its light is estimated"
 _CHANGED = "the light has changed since the last chart shot, so it is estimated"
@@ -65,7 +64,7 @@ def carry_charts(sightings: Sequence[Sighting], gap: float) -> list[Charted]:
             carried = _carried(last, seen) if last else None
             if last and not carried:
                 last, why_not = None, _CHANGED
-            missing = NO_GRAYS if seen.chart else _NONE_FOUND
+            missing = NO_GRAYS if seen.chart else NO_CHART
             notes = (f"{missing} and {why_not}", *seen.estimate.notes)
             lights[index] = carried or replace(seen.estimate, notes=notes)
     return [Charted(lights[index], seen) for index, seen in enumerate(sightings)]

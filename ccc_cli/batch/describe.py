@@ -18,9 +18,7 @@ from .light import Choice
 from .record import Record
 from .series import Settled
 from .settings import Settings
-from .task import Task
-
-_SAME_LIGHT = 0.05  # degrees; more than the rounding of saved estimates
+from .task import SAME_LIGHT, Task
 
 
 def planned_record(job: Job, settings: Settings) -> Record:
@@ -112,7 +110,7 @@ def recall(
     differences = ["another --" + ", --".join(names).replace("_", "-")] if names else []
     if record.illuminant is not None:
         gap = float(angular_error(record.illuminant, light))
-        differences += [f"a light {gap:.1f}° from this run's"] * (gap > _SAME_LIGHT)
+        differences += [f"a light {gap:.1f}° from this run's"] * (gap > SAME_LIGHT)
     how = f"it was made with {' and '.join(differences)}; --overwrite makes it again"
     facts = stamp.facts or Facts(record.camera, None, None, record.message)
     kelvin, tint = kelvin_and_tint(origin, light) if origin else (facts.kelvin, facts.tint)

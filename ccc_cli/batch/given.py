@@ -21,6 +21,7 @@ from .settings import Settings
 from .taste import daylight
 from .workers import Failure, attempt
 
+NO_CHART = "no chart was found in it"
 NO_GRAYS = "its chart's grays are all clipped, black or covered"
 _ODD_CARD = (
     "the card's box has a stronger color than usual lights give; check that the card is in it"
@@ -58,9 +59,7 @@ def read_reference(path: Path, card: Box | None, chart: bool, settings: Settings
 
             seen = read_chart(source)
             if seen is None or seen.light is None:
-                raise CccError(
-                    NO_GRAYS if seen else "no chart was found in it; give a gray patch with --card"
-                )
+                raise CccError(NO_GRAYS if seen else f"{NO_CHART}; give a gray patch with --card")
             return Reference(Finding(seen.light, 1.0), photo.origin)
         if card:
             return Reference(read_card(photo, card), photo.origin)

@@ -58,9 +58,7 @@ def real_pixels(
         strip_metadata=True,
         look=wanted.look,
     )
-    exposure = 2**wanted.exposure / (light.max() if wanted.exact else 1)
-    if wanted.auto_bright:
-        exposure *= source.photo.brightening(light)
+    exposure = source.photo.exposure(light, wanted) / (light.max() if wanted.exact else 1)
     if is_brightened:
         exposure = max(exposure, source.photo.brightening(light))
     stream, metadata = io.BytesIO(), source.photo.origin.metadata

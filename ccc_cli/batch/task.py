@@ -13,7 +13,7 @@ from .job import Keep, Measure, Work
 from .series import Settled
 from .settings import Settings, digest
 
-_SAME_LIGHT = 0.05  # degrees
+SAME_LIGHT = 0.05  # degrees; more than the rounding of saved estimates
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,7 @@ class Task:
             isinstance(self.given, SavedEstimate) and earlier.unfixed
         ):  # perhaps saved before the fix
             light = self.given.illuminant
-            is_new &= light is None or bool(angular_error(light, earlier.unfixed) > _SAME_LIGHT)
+            is_new &= light is None or bool(angular_error(light, earlier.unfixed) > SAME_LIGHT)
         return None if is_new else earlier
 
     @property

@@ -49,9 +49,7 @@ def _write_rendered(
     stream: BinaryIO, original: Original, choice: Choice, options: RenderOptions, stamp: Stamper
 ) -> Sequence[str]:
     source, light = original.source, choice.applied.illuminant
-    exposure = 2**options.exposure
-    if options.auto_bright:
-        exposure *= source.photo.brightening(light)
+    exposure = source.photo.exposure(light, options)
     rendering = source.render(
         light if choice.light_map is None else choice.light_map, exposure, options
     )

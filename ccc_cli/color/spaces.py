@@ -59,3 +59,4 @@ ADOBE = Space(
 )
 PROPHOTO = Space("ProPhoto RGB", _rgb_to_xyz(_PROPHOTO_PRIMARIES, D50), (PowerCurve(1.8),) * 3)
 LINEAR_PROPHOTO = PROPHOTO.with_curve(LINEAR, "Linear ProPhoto RGB")
+SRGB_TO_PROPHOTO = np.linalg.solve(PROPHOTO.to_d50, SRGB.to_d50)

@@ -5,12 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import Array
-from ..color.spaces import PROPHOTO, SRGB
+from ..color.spaces import SRGB_TO_PROPHOTO
 from .grids import nodes_before
 from .matrix import transform
 from .tiles import Window
-
-SRGB_TO_PROPHOTO = np.linalg.solve(PROPHOTO.to_d50, SRGB.to_d50)
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import CccError, FileError
 from ..base.sampling import reduce_picture
-from ..batch.given import NO_GRAYS, resolve
+from ..batch.given import NO_CHART, NO_GRAYS, resolve
 from ..batch.run import Progress
 from ..estimator.example import Example
 from ..estimator.model import check_usable
@@ -148,7 +148,7 @@ def _with_chart(label: Label, source: Source) -> Label | Unlabeled:
 
     chart = read_chart(source)
     if chart is None or chart.light is None:
-        return Unlabeled(label.path, NO_GRAYS if chart else "no chart was found in it")
+        return Unlabeled(label.path, NO_GRAYS if chart else NO_CHART)
     return replace(label, illuminant=chart.light, mask=(*label.mask, chart.outline))
 
 

@@ -58,8 +58,13 @@ class SmallPhoto:
         return card_light(self.pixels, self.valid, card, self.origin.processing)
 
     def brightening(self, light: Array) -> float:
-        """The linear factor of --auto-bright: the same for the output and for its previews."""
+        """The linear factor of --auto-bright."""
         return brightening(self.pixels, light, self.finish, self.origin.baseline_exposure)
+
+    def exposure(self, light: Array, options: RenderOptions) -> float:
+        """The linear factor that --exposure and --auto-bright ask for together."""
+        factor: float = 2**options.exposure
+        return factor * self.brightening(light) if options.auto_bright else factor
 
 
 class Source(Protocol):

@@ -8,9 +8,10 @@ import struct
 from collections.abc import Iterator
 from typing import BinaryIO
 
-from .metadata.boxes import boxes
+from .metadata.boxes import TO_SAMPLE_TABLES, boxes, nested_boxes
 from .metadata.directories import Directory, Structure
 from .metadata.heif_items import heif_items
+from .metadata.segments import START_OF_SCAN
 
 Span = tuple[int, int]  # an offset and a length
 
@@ -18,10 +19,8 @@ _NEW_SUBFILE_TYPE, _SUBDIRECTORIES, _PANASONIC_RAW = 254, 330, 280
 _OFFSETS_AND_COUNTS = ((324, 325), (273, 279))  # of tiles, and of strips
 _MOST_PARTS = 4096  # directories, segments or items
 _BLOCK_BYTES = 2**20
-_START_OF_SCAN = 0xDA
 _RAF_DATA = 100  # where its header states the sensor data's offset and length
 _CIFF_RAW = 0x2005
-_CR3_TO_SAMPLES = (b"moov", b"trak", b"mdia", b"minf", b"stbl")
 
 
 def picture_spans(stream: BinaryIO) -> list[Span]:
@@ -52,7 +51,7 @@ def _spans(stream: BinaryIO, magic: bytes, size: int) -> Iterator[Span]:
     elif magic[6:14] == b"HEAPCCDR":
         yield from _ciff(stream, int.from_bytes(magic[2:6], "little"), size)
     elif magic[4:12] == b"ftypcrx ":
-        yield from _cr3(stream, 0, size)
+        yield from (_first_sample(stream, each) for each in nested_boxes(stream, *TO_SAMPLE_TABLES))
     elif magic[4:8] == b"ftyp":
         yield from (s for item in heif_items(stream) if item.kind == b"hvc1" for s in item.spans)
     elif magic[:2] in (b"II", b"MM"):
@@ -71,7 +70,7 @@ def _jpeg(stream: BinaryIO) -> Iterator[Span]:
         lead, marker, length = struct.unpack(">BBH", _read(stream, at, 4))
         if lead != 0xFF:
             break
-        if marker == _START_OF_SCAN:
+        if marker == START_OF_SCAN:
             yield at, _end_of_image(stream, at) - at
             return
         if marker < 0xE0:
@@ -107,18 +106,15 @@ def _ciff(stream: BinaryIO, heap: int, size: int) -> Iterator[Span]:
             yield heap + offset, length
 
 
-def _cr3(stream: BinaryIO, start: int, end: int, depth: int = 0) -> Iterator[Span]:
-    """Each track's first sample."""
+def _first_sample(stream: BinaryIO, table: tuple[int, int]) -> Span:
     offset = length = 0
-    for kind, first, last in list(boxes(stream, start, end)):
-        if _CR3_TO_SAMPLES[depth : depth + 1] == (kind,):
-            yield from _cr3(stream, first, last, depth + 1)
-        elif kind == b"co64":
+    for kind, first, _ in boxes(stream, *table):
+        if kind == b"co64":
             offset = int.from_bytes(_read(stream, first + 8, 8))
         elif kind == b"stsz":
             common, _, own = struct.unpack(">III", _read(stream, first + 4, 12))
             length = common or own
-    yield offset, length
+    return offset, length
 
 
 def _tiff(structure: Structure, size: int) -> Iterator[Span]:

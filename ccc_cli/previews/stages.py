@@ -6,7 +6,8 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..color.processing import MIDDLE_GRAY
-from ..develop.gain_table import SRGB_TO_PROPHOTO, GainTable
+from ..color.spaces import SRGB_TO_PROPHOTO
+from ..develop.gain_table import GainTable
 from ..develop.look import Look
 from ..develop.rebalance import BLOWN
 from ..files.photo import SmallPhoto
@@ -24,9 +25,7 @@ def scene_pixels(photo: SmallPhoto, options: RenderOptions) -> Array:
 
 def describe_rendering(photo: SmallPhoto, light: Array, options: RenderOptions) -> dict[str, Any]:
     origin = photo.origin
-    exposure = 2**options.exposure
-    if options.auto_bright:
-        exposure *= photo.brightening(light)
+    exposure = photo.exposure(light, options)
     facts: dict[str, Any] = {
         "path": "sensor" if origin.is_raw else "raster",
         "toSrgb": origin.to_srgb,

@@ -10,13 +10,12 @@ from ..base.sampling import brightest, darkest
 from ..color.camera import CameraColor
 from ..color.chroma import WARMTH_AND_TINT, rgb_to_uv, uv_to_rgb
 from ..color.curves import SRGB_CURVE
-from ..color.spaces import PROPHOTO, SRGB, SRGB_TO_XYZ
+from ..color.spaces import SRGB_TO_PROPHOTO, SRGB_TO_XYZ
 
 # Tungsten, warm white, fluorescent, daylight, cloudy and shade, as kelvin and tint.
 _PRESETS = ((2850, 0), (3200, 0), (3800, 21), (5500, 10), (6500, 10), (7500, 10))
 _LUMINANCE = SRGB_TO_XYZ[1].astype(np.float32)
 _LUMA = np.array([0.299, 0.587, 0.114], np.float32)
-_SRGB_TO_PROPHOTO = np.linalg.solve(PROPHOTO.to_d50, SRGB.to_d50)
 _DECODED = SRGB_CURVE.decode(np.arange(256, dtype=np.float32) / 255)
 # How a curve meets color: each channel alone, as in cameras; the middle channel placed so as to
 # keep the hue, as in Adobe's editors and RawTherapee; all scaled alike; or no curve at all.
@@ -121,7 +120,7 @@ def random_style(camera: Camera, random: np.random.Generator) -> Style:
     twist -= twist.mean(axis=1, keepdims=True)
     to_srgb = (saturation + twist) @ camera.to_srgb
     is_wide = method == "hue" or random.random() < 0.3  # editors work in ProPhoto RGB
-    working = _SRGB_TO_PROPHOTO if is_wide else np.eye(3)
+    working = SRGB_TO_PROPHOTO if is_wide else np.eye(3)
     power = random.uniform(1.1, 1.65)
     # Middle gray lies two and a half to four stops under white, whatever the contrast.
     knee = 5.4 * (0.085 * 2 ** random.uniform(-0.4, 0.7)) ** power

@@ -1,9 +1,11 @@
 """The boxes that HEIC and CR3 files are made of (ISO 14496-12)."""
 
+import io
 import struct
 from collections.abc import Iterator
 from typing import BinaryIO
 
+TO_SAMPLE_TABLES = (b"moov", b"trak", b"mdia", b"minf", b"stbl")  # one for each track
 _HEIC_BRANDS = {b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"mif2", b"msf1"}
 
 
@@ -26,3 +28,11 @@ def boxes(stream: BinaryIO, start: int, end: int) -> Iterator[tuple[bytes, int, 
             return
         yield kind, content, stop
         start = stop
+
+
+def nested_boxes(stream: BinaryIO, *path: bytes) -> list[tuple[int, int]]:
+    """Where the content starts and ends of each box that these types lead to, from the top."""
+    spans = [(0, stream.seek(0, io.SEEK_END))]
+    for wanted in path:
+        spans = [(a, b) for span in spans for kind, a, b in boxes(stream, *span) if kind == wanted]
+    return spans

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import BinaryIO
 
 from . import chunks, iptc, segments
-from .boxes import boxes, is_heic
+from .boxes import boxes, is_heic, nested_boxes
 from .ciff import ciff_tags
 from .directories import EXIF_POINTER, GPS_POINTER, Directory, Structure, first_directory
 from .geometry import CENTIMETER, INCH
@@ -128,9 +128,7 @@ def _search_heic(found: Blocks, stream: BinaryIO) -> None:
 
 def cr3_structures(stream: BinaryIO) -> dict[bytes, Structure]:
     """A CR3 keeps each directory as a TIFF of its own. `CMT3` is the maker note."""
-    spans = [(0, stream.seek(0, io.SEEK_END))]
-    for wanted in (b"moov", _CANON_UUID):
-        spans = [(a, b) for span in spans for kind, a, b in boxes(stream, *span) if kind == wanted]
+    spans = nested_boxes(stream, b"moov", _CANON_UUID)
     inner = [box for span in spans for box in boxes(stream, *span)]
     return {kind: Structure(stream, start) for kind, start, _ in inner if kind[:3] == b"CMT"}
 

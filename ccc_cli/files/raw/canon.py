@@ -7,7 +7,7 @@ from typing import BinaryIO
 import numpy as np
 
 from ...base.arrays import Array
-from ..metadata.boxes import boxes
+from ..metadata.boxes import TO_SAMPLE_TABLES, boxes, nested_boxes
 from ..metadata.directories import Directory, Structure
 from ..metadata.maker_notes import MAKER_NOTE
 
@@ -57,10 +57,7 @@ def stated_levels(data: Array, near: float, most: float) -> tuple[float, float] 
 
 def _timed_notes(stream: BinaryIO) -> Iterator[Directory]:
     file = Structure(stream)
-    spans = [(0, stream.seek(0, 2))]
-    for wanted in (b"moov", b"trak", b"mdia", b"minf", b"stbl"):
-        spans = [(a, b) for span in spans for kind, a, b in boxes(stream, *span) if kind == wanted]
-    for span in spans:
+    for span in nested_boxes(stream, *TO_SAMPLE_TABLES):
         table = {kind: start for kind, start, _ in boxes(stream, *span)}
         if b"co64" not in table or file.read(table.get(b"stsd", 0) + 12, 4) != b"CTMD":
             continue
