@@ -4,7 +4,7 @@ import os
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 from ..base.errors import CccError
@@ -51,6 +51,7 @@ class SavedEstimates:
             self._by_folder[tuple(keys[:-1])].add(keys[-1])
         self._share_in = cache(self._count_share)
         self._rivals_of = cache(self._find_rivals)
+        self.find = lru_cache(1)(self._find)  # a picture's fix and its light are asked for in turn
 
     def unmatched_fixes(self, pictures: Iterable[Path]) -> list[str]:
         """The places of the rows with a fix whose file is named like none of the pictures."""
@@ -68,7 +69,7 @@ class SavedEstimates:
                 raise
         return None
 
-    def find(self, picture: Path) -> SavedEstimate:
+    def _find(self, picture: Path) -> SavedEstimate:
         """The record whose path ends most like the picture's, so that a shoot can be moved.
 
         A record is refused while the picture that it was made from is there, and is another.

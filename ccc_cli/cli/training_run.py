@@ -58,8 +58,10 @@ def _how_to_use(path: Path) -> str:
 
 
 def _holds(path: Path, model: Model) -> bool:
+    if not path.is_file():
+        return False
     write_model(model, stream := io.BytesIO())
-    return path.is_file() and path.read_bytes() == stream.getvalue()
+    return path.read_bytes() == stream.getvalue()
 
 
 def _is_taught(model: Model) -> bool:

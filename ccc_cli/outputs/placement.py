@@ -49,11 +49,7 @@ class Placement:
 
     def place(self, wishes: Sequence[Wish]) -> list[Slot | OSError]:
         """The slot for each, or the error met in reading its source."""
-        suitors = defaultdict(list)
-        for wish in wishes:
-            with contextlib.suppress(OSError):
-                for path in self._unstamped_matches(wish):
-                    suitors[path].append(wish)
+        suitors = cache(lambda: self._suitors(wishes))  # it reads tags, and is seldom needed
 
         def own_name(wish: Wish) -> Slot | None:
             matches = self._stamped_matches(wish, [State.WHOLE, State.BROKEN])
@@ -65,7 +61,9 @@ class Placement:
 
         def unstamped(wish: Wish) -> Slot | None:
             matches = self._unstamped_matches(wish)
-            return self._adopt(wish, (p for p in matches if p == wish.name or suitors[p] == [wish]))
+            return self._adopt(
+                wish, (p for p in matches if p == wish.name or suitors()[p] == [wish])
+            )
 
         # Surer claims are settled first, for all sources, so that no weaker one takes their name.
         placed: dict[int, Slot | OSError] = {}
@@ -77,6 +75,15 @@ class Placement:
                 except OSError as error:
                     placed[index] = error
         return [placed[index] for index in range(len(wishes))]
+
+    def _suitors(self, wishes: Sequence[Wish]) -> defaultdict[Path, list[Wish]]:
+        """For each file that can only be told by name and tags, the sources that it fits."""
+        suitors = defaultdict(list)
+        for wish in wishes:
+            with contextlib.suppress(OSError):
+                for path in self._unstamped_matches(wish):
+                    suitors[path].append(wish)
+        return suitors
 
     def _with_history(self, wish: Wish, slot: Slot) -> Slot:
         """A new picture inherits from an edited one, and from one of another type."""
